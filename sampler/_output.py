@@ -1,0 +1,36 @@
+"""Files that appear whole or not at all."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+def check_destination(path: Path, *, overwrite: bool) -> None:
+    """Refuse a destination that cannot be used, before any work is done."""
+    if path.is_dir():
+        raise ValueError(f"{path} is a folder: give a file name")
+    if path.exists() and not overwrite:
+        raise ValueError(f"{path} already exists: pass --overwrite to replace it")
+    if not path.parent.is_dir():
+        raise ValueError(f"the folder {path.parent} does not exist")
+
+
+def publish(draft: Path, path: Path) -> None:
+    """Give a finished file its name, once its bytes are on the disk."""
+    with draft.open("rb+") as finished:
+        os.fsync(finished.fileno())
+    draft.replace(path)
+
+
+@contextmanager
+def whole_file(path: Path, *, overwrite: bool) -> Iterator[Path]:
+    """Yield a draft's path beside `path`. It becomes `path` only if the block succeeds."""
+    check_destination(path, overwrite=overwrite)
+    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.draft")
+    try:
+        yield draft
+        publish(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)
