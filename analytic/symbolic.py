@@ -1,0 +1,209 @@
+"""The Poisson laws of Sheth & Lemson (1999) as sympy expressions. The proofs are about these.
+
+M is the parent's number of particles, m a progenitor's, and r = b1/b0 is in [0, 1]. Any argument may be a
+symbol, an expression or a number; a float or a text such as "5/8" is read as an exact rational.
+
+A symbol in the place of a size, a count or an order stands for a whole number. Where its assumptions do not
+settle the branch, the result is a `Piecewise`: write M as m + R with positive m and R to get the branch
+m < M alone.
+"""
+
+from collections.abc import Iterable, Mapping
+
+import sympy
+from sympy import Eq, Expr, Mul, Piecewise, S, exp, factorial
+
+from borelforest.analytic._arguments import RationalLike, rational, shown
+from borelforest.analytic._oracle_arguments import enforce_exact_size, listed, size_order_pairs
+
+__all__ = [
+    "borel_pmf",
+    "borel_tanner_pmf",
+    "count_covariance",
+    "count_variance",
+    "factorial_moment",
+    "mass_fraction",
+    "mean_count",
+    "part_count_pmf",
+    "partition_probability",
+    "progenitor_fraction",
+    "splitting_kernel",
+    "splitting_rate",
+]
+
+
+def borel_pmf(m: Expr | RationalLike, b: Expr | RationalLike) -> Expr:
+    """Eq. 1: the chance that a clump has m particles, (m b)^(m-1) exp(-m b) / m!."""
+    m, b = _term(m, "m"), _unit(b, "b")
+    if _outside(m):
+        return S.Zero
+    _afford(m, b)
+    return _if_positive(m, (m * b) ** (m - 1) * exp(-m * b) / factorial(m))
+
+
+def borel_tanner_pmf(m: Expr | RationalLike, k: Expr | RationalLike, b: Expr | RationalLike) -> Expr:
+    """The chance that k independent clumps of eq. 1 have m particles in all."""
+    m, k, b = _term(m, "m"), _whole(k, "k"), _unit(b, "b")
+    if _outside(m) or (m - k).is_negative:
+        return S.Zero
+    _afford(m, b)
+    return Piecewise((k / m * (m * b) ** (m - k) * exp(-m * b) / factorial(m - k), m - k >= 0), (0, True))
+
+
+def mass_fraction(m: Expr | RationalLike, b: Expr | RationalLike) -> Expr:
+    """Eq. 2: the chance that a random particle is in a clump of m. At b = 1 it is 0 for every m."""
+    m, b = _term(m, "m"), _unit(b, "b")
+    return m * (1 - b) * borel_pmf(m, b)
+
+
+def progenitor_fraction(m: Expr | RationalLike, M: Expr | RationalLike, r: Expr | RationalLike) -> Expr:
+    """Eq. 5: the chance that a random particle of the parent was in a progenitor of m."""
+    m, M, r = _term(m, "m"), _whole(M, "M"), _unit(r, "r")
+    R = sympy.expand(M - m)
+    if _outside(m) or R.is_negative:
+        return S.Zero
+    _afford(M, r)
+    choices = factorial(M) / (factorial(m) * factorial(R))
+    piece = M * (1 - r) * choices * m**m / M**M * r ** (m - 1) * (M - m * r) ** (R - 1)
+    # At m = M the factor 1 - r cancels, which matters at r = 1.
+    return _if_positive(m, _by_remainder(R, piece, r ** (M - 1)))
+
+
+def mean_count(m: Expr | RationalLike, M: Expr | RationalLike, r: Expr | RationalLike) -> Expr:
+    """Eq. 6: the mean number of progenitors of m."""
+    m, M = _term(m, "m"), _whole(M, "M")
+    fraction = progenitor_fraction(m, M, r)
+    return S.Zero if _outside(m) else _if_positive(m, M / m * fraction)
+
+
+def partition_probability(parts: Iterable[Expr | RationalLike], r: Expr | RationalLike) -> Expr:
+    """Eq. 7: the chance that a parent of sum(parts) splits into these sizes, listed in any order."""
+    sizes, r = [_term(part, "each of parts") for part in listed(parts)], _unit(r, "r")
+    if any(_outside(size) for size in sizes):
+        return S.Zero
+    M, n = sympy.Add(*sizes), len(sizes)
+    _afford(M, r)
+    # The t-th copy of a size divides by t, which makes n_j! also where two symbols turn out equal.
+    copies: dict[Expr, int] = {}
+    repeats = []
+    for size in sizes:
+        copies[size] = copies.get(size, 0) + 1
+        repeats.append(sum(count * sympy.KroneckerDelta(size, other) for other, count in copies.items()))
+    weights = Mul(*(_tree_weight(size) for size in sizes)) / Mul(*repeats)
+    return (1 - r) ** (n - 1) * r ** (M - n) * factorial(M) * M ** (n - M) * weights
+
+
+def factorial_moment(
+    orders: Mapping[Expr | RationalLike, Expr | RationalLike], M: Expr | RationalLike, r: Expr | RationalLike
+) -> Expr:
+    """Eq. 8, corrected: the mean of the product of n_j! / (n_j - order)! over `orders`, a map size -> order.
+
+    Different symbols among the sizes stand for different sizes.
+    """
+    M, r = _whole(M, "M"), _unit(r, "r")
+    pairs = size_order_pairs(orders, _term, lambda order, name: _whole(order, name, least=0))
+    taken = sympy.Add(*(order for _, order in pairs))
+    mass = sympy.Add(*(size * order for size, order in pairs))
+    R = sympy.expand(M - mass)
+    strays = sympy.Add(*(order for size, order in pairs if _outside(size)))
+    if strays != 0:
+        return Piecewise(
+            (factorial_moment({j: a for j, a in pairs if not _outside(j)}, M, r), Eq(strays, 0)), (0, True)
+        )
+    if R.is_negative:
+        return S.Zero
+    _afford(M, r)
+    weights = Mul(*(_tree_weight(size) ** order for size, order in pairs))
+    shared = r ** (mass - taken) * weights * factorial(M) / M ** (M - 1)
+    some_left = shared * (M * (1 - r)) ** taken * (M - mass * r) ** (R - 1) / factorial(R)
+    return _by_remainder(R, some_left, shared * (M * (1 - r)) ** (taken - 1))
+
+
+def part_count_pmf(n: Expr | RationalLike, M: Expr | RationalLike, r: Expr | RationalLike) -> Expr:
+    """The chance of n parts in all: n - 1 is Binomial(M - 1, 1 - r)."""
+    n, M, r = _term(n, "n"), _whole(M, "M"), _unit(r, "r")
+    kept = sympy.expand(M - n)
+    if _outside(n) or kept.is_negative:
+        return S.Zero
+    _afford(M, r)
+    chance = factorial(M - 1) / (factorial(n - 1) * factorial(kept)) * (1 - r) ** (n - 1) * r**kept
+    return _if_positive(n, Piecewise((chance, kept >= 0), (0, True)))
+
+
+def count_variance(m: Expr | RationalLike, M: Expr | RationalLike, r: Expr | RationalLike) -> Expr:
+    """The variance of the number of parts of size m, from eq. 8."""
+    mean = mean_count(m, M, r)
+    return factorial_moment({m: 2}, M, r) + mean - mean**2
+
+
+def count_covariance(
+    i: Expr | RationalLike, j: Expr | RationalLike, M: Expr | RationalLike, r: Expr | RationalLike
+) -> Expr:
+    """The covariance of the numbers of parts of sizes i and j, from eq. 8. At i = j it is the variance."""
+    i, j = _term(i, "i"), _term(j, "j")
+    if i == j:
+        return count_variance(i, M, r)
+    apart = factorial_moment({i: 1, j: 1}, M, r) - mean_count(i, M, r) * mean_count(j, M, r)
+    return Piecewise((count_variance(i, M, r), Eq(i, j)), (apart, True))
+
+
+def splitting_rate(M: Expr | RationalLike) -> Expr:
+    """Splits per unit of -ln r. As r -> 1 a parent splits in two with chance (M - 1)(1 - r)."""
+    return _whole(M, "M") - 1
+
+
+def splitting_kernel(m: Expr | RationalLike, M: Expr | RationalLike) -> Expr:
+    """As r -> 1, the chance that one of the two pieces of a split, taken at random, has m particles."""
+    m, M = _term(m, "m"), _whole(M, "M")
+    R = sympy.expand(M - m)
+    if _outside(m) or _outside(R):
+        return S.Zero
+    _afford(M, S.One)
+    chance = factorial(M) * _tree_weight(m) * _tree_weight(R) / (2 * (M - 1) * M ** (M - 2))
+    return _if_positive(m, _if_positive(R, chance))
+
+
+def _tree_weight(size: Expr) -> Expr:
+    return size ** (size - 1) / factorial(size)
+
+
+def _by_remainder(R: Expr, some_left: Expr, none_left: Expr) -> Expr:
+    return Piecewise((some_left, R > 0), (none_left, Eq(R, 0)), (0, True))
+
+
+def _if_positive(size: Expr, value: Expr) -> Expr:
+    return Piecewise((value, size > 0), (0, True))
+
+
+def _outside(size: Expr) -> bool:
+    return size.is_integer is False or size.is_positive is False
+
+
+def _term(value: object, name: str) -> Expr:
+    """Text is read as a number and never evaluated."""
+    if isinstance(value, Expr) and not isinstance(value, sympy.Float):
+        if value.has(S.NaN) or value.is_real is False:
+            raise ValueError(f"{name} must be real and finite, not {shown(value)}")
+        return value
+    number = rational(value, name)
+    return sympy.Rational(number.numerator, number.denominator)
+
+
+def _whole(value: object, name: str, least: int = 1) -> Expr:
+    term = _term(value, name)
+    if term.is_integer is False or (term - least).is_negative:
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {shown(value)}")
+    return term
+
+
+def _unit(value: object, name: str) -> Expr:
+    term = _term(value, name)
+    if term.is_negative or (1 - term).is_negative:
+        raise ValueError(f"{name} must be between 0 and 1, not {shown(value)}")
+    return term
+
+
+def _afford(size: Expr, ratio: Expr) -> None:
+    """sympy expands the powers and factorials of a concrete size at once."""
+    if size.is_Integer:
+        enforce_exact_size(int(size), int(ratio.q) if ratio.is_Rational else 1, symbolic=True)
