@@ -1,6 +1,6 @@
 """A ragged table of partitions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,3 +36,13 @@ class Partitions:
     def sample(self) -> Ints:
         """For each entry of `masses`, the index of its partition."""
         return np.repeat(np.arange(len(self)), np.diff(self.offsets))
+
+
+def joined(batches: Sequence[Partitions]) -> Partitions:
+    """One table from several unweighted ones, in order."""
+    if len(batches) == 1:
+        return batches[0]
+    nothing = np.zeros(0, dtype=np.int64)
+    masses = np.concatenate([nothing, *(batch.masses for batch in batches)])
+    offsets = np.concatenate([nothing, [0], *(np.diff(batch.offsets) for batch in batches)])
+    return Partitions(masses, np.cumsum(offsets, out=offsets))
