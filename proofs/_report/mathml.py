@@ -1,0 +1,62 @@
+"""Typesets our own text, in which LaTeX stands between $ or $$ signs and code between backticks.
+
+Text from a user or a file never comes here: the templates escape it as it is.
+"""
+
+import html
+import re
+from functools import cache
+from xml.etree.ElementTree import Element, tostring
+
+from latex2mathml.converter import convert_to_element
+from markupsafe import Markup, escape
+
+_MARKED = re.compile(r"`([^`]+)`|\$\$(.+?)\$\$|\$(.+?)\$", re.DOTALL)
+_RELATIONS = set("=≤≥<>→≈≡∼≠⇒⟹⟶")
+
+
+def prose(text: str) -> Markup:
+    pieces, end = [], 0
+    for found in _MARKED.finditer(text):
+        code, displayed, inline = found.groups()
+        pieces.append(escape(text[end : found.start()]))
+        if code:
+            pieces.append(Markup("<code>{}</code>").format(code))
+        else:
+            pieces.append(display(displayed) if displayed else _typeset(inline, displayed=False))
+        end = found.end()
+    return Markup("").join([*pieces, escape(text[end:])])
+
+
+def display(latex: str) -> Markup:
+    """A formula on a line of its own."""
+    return Markup('<span class="display">{}</span>').format(_typeset(latex, displayed=True))
+
+
+@cache
+def _typeset(latex: str, *, displayed: bool) -> Markup:
+    try:
+        row = convert_to_element(latex)[0]
+    except Exception:  # The converter's errors share no base class. The source is still readable.
+        return Markup('<code class="untypeset">{}</code>').format(latex)
+    for node in row.iter():
+        node.text = node.text and html.unescape(node.text)
+    return Markup("<wbr>").join(_math(piece, displayed) for piece in _breakable(list(row)))
+
+
+def _breakable(nodes: list[Element]) -> list[list[Element]]:
+    """Browsers never break a formula, so cut it where a narrow page may: at relations and wide spaces."""
+    pieces: list[list[Element]] = [[]]
+    for node in nodes:
+        if node.tag == "mo" and node.text in _RELATIONS and len(pieces[-1]) > 2:
+            pieces.append([])
+        pieces[-1].append(node)
+        if node.tag == "mspace" and node.get("width") in ("1em", "2em"):
+            pieces.append([])
+    return [piece for piece in pieces if piece]
+
+
+def _math(nodes: list[Element], displayed: bool) -> Markup:
+    math = Element("math", {"displaystyle": "true"} if displayed else {})
+    math.extend(nodes)
+    return Markup(tostring(math, encoding="unicode", short_empty_elements=False))

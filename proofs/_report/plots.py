@@ -1,0 +1,66 @@
+"""One look for every plot, and its conversion to an image inside the page."""
+
+import io
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+from urllib.parse import quote
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# These stay apart for colour-blind readers. Plots name them "C0", "C1", ...
+COLOURS = ("#0b63a5", "#d1570a", "#0f8a63", "#b0559a", "#c79100", "#4aa3d8", "#444444")
+
+_STYLE = {
+    "figure.figsize": (7.2, 3.8),
+    "figure.constrained_layout.use": True,
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.edgecolor": "#555555",
+    "axes.linewidth": 0.7,
+    "axes.prop_cycle": f"cycler(color={list(COLOURS)})",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "xtick.labelsize": 9,
+    "ytick.labelsize": 9,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4,
+    "legend.fontsize": 9,
+    "legend.frameon": False,
+    "svg.hashsalt": "borelforest",
+}
+_PIXELS_PER_INCH = 96
+
+
+@dataclass(frozen=True)
+class Picture:
+    """`source` is a data address; `width` and `height` are in CSS pixels."""
+
+    caption: str
+    source: str
+    width: int
+    height: int
+
+
+def render_plot(caption: str, draw: Callable[["Figure"], None]) -> Picture:
+    """Let `draw` fill an empty figure, which it may resize. The user's matplotlib settings play no part."""
+    from matplotlib import style
+    from matplotlib.figure import Figure
+
+    text = io.StringIO()
+    with style.context(["default", _STYLE]):
+        figure = Figure()
+        draw(figure)
+        figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    width, height = (round(inches * _PIXELS_PER_INCH) for inches in figure.get_size_inches())
+    source = "data:image/svg+xml," + quote(_compact(text.getvalue()), safe=" '=:/;,()")
+    return Picture(caption, source, width, height)
+
+
+def _compact(svg: str) -> str:
+    """Drop comments and spaces, and cut coordinates to a hundredth of a point."""
+    svg = re.sub(r"<!--.*?-->", "", svg[svg.index("<svg") :], flags=re.DOTALL)
+    svg = re.sub(r' [dxy]="[^"]*"', lambda found: re.sub(r"(\.\d\d)\d+", r"\1", found[0]), svg)
+    return " ".join(svg.split()).replace("> <", "><").replace("'", "&apos;").replace('"', "'")

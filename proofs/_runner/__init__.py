@@ -1,0 +1,1 @@
+"""Finds the claims, runs them in worker processes and gathers what happened."""

@@ -1,0 +1,68 @@
+"""`borelforest verify`: check the paper's claims against the shipped code, and write the report."""
+
+import time
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from borelforest.analytic._arguments import whole
+from borelforest.cli._progress import progress
+
+
+def verify(
+    claims: Annotated[
+        list[str] | None, typer.Argument(metavar="[CLAIM]...", help="Ids to check. Default: all.")
+    ] = None,
+    list_only: Annotated[bool, typer.Option("--list", help="List the claims and check nothing.")] = False,
+    thorough: Annotated[
+        bool, typer.Option("--thorough", help="Use higher bounds and at least the paper's numbers of draws.")
+    ] = False,
+    seed: Annotated[str, typer.Option(metavar="N", help="Seed of the statistical claims.")] = "0",
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for index.html and report.json.")] = Path(
+        "report"
+    ),
+    jobs: Annotated[
+        str | None, typer.Option(metavar="N", help="Worker processes. Default: one a core, up to 6.")
+    ] = None,
+) -> None:
+    """Prove and check the paper's results, and write a report.
+
+    The exit status is 0 if every claim holds or is a confirmed erratum, and 1 if any fails.
+    """
+    from borelforest.proofs._report import terminal
+    from borelforest.proofs._report.page import check_folder, write_report
+    from borelforest.proofs._report.verification import verification_data, verification_page
+    from borelforest.proofs._runner.catalogue import find_claims
+    from borelforest.proofs._runner.outcome import Run
+    from borelforest.proofs._runner.schedule import default_jobs, run_claims
+    from borelforest.proofs._runner.workers import Workers
+
+    start = time.perf_counter()
+    seed_number = whole(seed, "--seed", least=0)
+    job_count = default_jobs() if jobs is None else whole(jobs, "--jobs")
+    if not list_only:
+        check_folder(out)
+
+    with closing(Workers(job_count)) as workers:
+        catalogue = find_claims(workers)
+        chosen = catalogue.select(claims or ())
+        if list_only:
+            typer.echo(terminal.listing(chosen.entries))
+            for fault in chosen.faults:
+                typer.echo(f"{fault.entry.id} fails. {fault.failure}", err=True)
+            raise typer.Exit(1 if chosen.faults else 0)
+        with progress("claims", len(chosen.entries)) as advance:
+            outcomes = run_claims(workers, chosen, seed=seed_number, thorough=thorough, advance=advance)
+
+    run = Run(
+        outcomes=outcomes,
+        available=len(catalogue.entries) + len(catalogue.faults),
+        seed=seed_number,
+        thorough=thorough,
+        seconds=time.perf_counter() - start,
+    )
+    page = write_report(out, verification_page(run), verification_data(run))
+    typer.echo(f"{terminal.summary(run)}\nReport: {page}")
+    raise typer.Exit(0 if run.passed else 1)
