@@ -22,6 +22,7 @@ Bins = NDArray[np.int32]
 
 _WORD_BITS = 64
 _BALL_BITS = 32
+_BINS_IN_BLOCK = 50_000
 
 
 def cut(mass: Ints, r: Fraction, tree: Ints, streams: Streams) -> Partitions:
@@ -87,10 +88,23 @@ def _fill_parts(mass: Ints, offsets: Ints, tree: Ints, streams: Streams, bins: B
     """Write the sizes of the pieces, given how many each parent has. `bins` is all zero before and after."""
     for i in range(len(mass)):
         M, first, last = mass[i], offsets[i], offsets[i + 1]
-        for _ in range(M - (last - first)):
-            bins[np.uint64(_uniform_below(M, tree[i], streams))] += 1
+        _throw_balls(M - (last - first), bins, M, tree[i], streams)
         _mark_ends(bins, M, _after_first_minimum(bins, M), parts, first)
         _sort_sizes(parts, first, last, bins)
+
+
+@inlined
+def _throw_balls(balls: int, bins: Bins, M: int, tree: int, streams: Streams) -> None:
+    """Deal the balls to blocks of bins, and then within each block, which fits in the processor's cache."""
+    if M > _BINS_IN_BLOCK:
+        for _ in range(balls):
+            bins[_uniform_below(M, tree, streams) // _BINS_IN_BLOCK * _BINS_IN_BLOCK] += 1
+    else:
+        bins[0] = balls
+    for block in range(0, M, _BINS_IN_BLOCK):
+        share, bins[block] = bins[block], 0
+        for _ in range(share):
+            bins[np.uint64(block + _uniform_below(min(_BINS_IN_BLOCK, M - block), tree, streams))] += 1
 
 
 @inlined

@@ -26,10 +26,10 @@ _WORD_BITS = 64
 
 
 class Inversion:
-    """Draws m with chance exactly (m-th weight) / total, by placing a uniform number U among the partial sums.
+    """Draws m with chance exactly (m-th weight) / total, by placing a uniform U among the partial sums.
 
-    U is revealed a word at a time. The first word nearly always decides, so the first word of each partial sum
-    is kept. When the two tie, U is compared with the whole sums, and grows for as long as that takes.
+    U is revealed a word at a time. The first word nearly always decides, so the first word of each partial
+    sum is kept. When the two tie, U is compared with the whole sums, and grows for as long as that takes.
     """
 
     def __init__(self, weights: Callable[[], Iterator[fmpz]], total: fmpz) -> None:
