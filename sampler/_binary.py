@@ -1,0 +1,37 @@
+"""The binary-split approximation (section 3.3): one pick from eq. 20, and the rest as a second halo."""
+
+import numpy as np
+
+from borelforest.analytic._arrays import Floats, Ints
+from borelforest.analytic._compiled import kernel
+from borelforest.sampler._gaussian_draws import gaussian_square
+from borelforest.sampler._splitter import Progenitors, Setting
+from borelforest.sampler._streams import Streams
+from borelforest.sampler._variance_curve import variance_curve
+
+
+class BinarySplitter:
+    """For comparison. It tends to the exact law only for white noise, and only as the step shrinks."""
+
+    def __init__(self, setting: Setting) -> None:
+        spectrum = setting.spectrum
+        self._curve = variance_curve(spectrum, setting.resolution, setting.largest_mass)
+        self._gaps = self._curve.gaps(spectrum, setting.redshifts)
+
+    def split(self, step: int, mass: Floats, tree: Ints, streams: Streams) -> Progenitors:
+        squares = np.empty(len(mass))
+        _fill_squares(streams, tree, squares)
+        pick = np.minimum(
+            self._curve.mass(self._curve.variance(mass) + self._gaps[step] ** 2 / squares), mass
+        )
+        # A float of at least half the parent is subtracted without rounding, so the two sum to it exactly.
+        larger = np.maximum(pick, mass - pick)
+        pieces = np.column_stack([larger, mass - larger]).ravel()
+        resolved = np.flatnonzero(pieces >= self._curve.resolution)
+        return Progenitors(pieces[resolved], resolved // 2)
+
+
+@kernel
+def _fill_squares(streams: Streams, tree: Ints, squares: Floats) -> None:
+    for index in range(len(tree)):
+        squares[index] = gaussian_square(streams, tree[index])
