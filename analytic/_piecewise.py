@@ -1,4 +1,4 @@
-"""Piecewise polynomials. Importing scipy.interpolate would cost several times more than building a spectrum."""
+"""Piecewise polynomials. Importing scipy.interpolate takes longer than building a spectrum."""
 
 from dataclasses import dataclass
 

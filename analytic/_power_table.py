@@ -62,24 +62,30 @@ class ContinuedPower:
         log_k, log_power = np.log(k[power > 0]), np.log(power[power > 0])
         self._rows = log_k, log_power
         self.low, self.high = float(log_k[0]), float(log_k[-1])
-        self._first = _end_slope(log_k, log_power)
-        self._last = _end_slope(log_k[::-1], log_power[::-1])
+        self.first_slope = _end_slope(log_k, log_power)
+        self.last_slope = _end_slope(log_k[::-1], log_power[::-1])
         band = log_power + 3 * log_k
         if power[-1] == 0:
-            self._last = -1000.0
+            self.last_slope = -1000.0
         elif band[-1] < band.max() - math.log(1e6):  # What is left past a cut-off is ripples or noise.
-            self._last = min(self._last, -4.0)
-        if self._first < -2.999 or self._last > 0.999:
+            self.last_slope = min(self.last_slope, -4.0)
+        if self.first_slope < -2.999 or self.last_slope > 0.999:
             raise ValueError(
-                f"sigma diverges: P(k) starts as k^{self._first:.3g} and ends as k^{self._last:.3g}, but "
+                f"sigma diverges: P(k) starts as k^{self.first_slope:.3g} and ends as k^{self.last_slope:.3g}, but "
                 "must start above k^-3 and end below k^1. Are the columns k and P(k), in that order?"
             )
-        self._cold = -3 < self._last < min(-1, self._first - 1)
+        self._cold = -3 < self.last_slope < min(-1, self.first_slope - 1)
 
     def __call__(self, log_k: Floats) -> Floats:
         below, above = np.minimum(log_k - self.low, 0), np.maximum(log_k - self.high, 0)
-        tail = 2 * np.log1p((self._last + 3) / 2 * above) - 3 * above if self._cold else self._last * above
-        return monotone_cubic(np.clip(log_k, self.low, self.high), *self._rows) + self._first * below + tail
+        tail = (
+            2 * np.log1p((self.last_slope + 3) / 2 * above) - 3 * above
+            if self._cold
+            else self.last_slope * above
+        )
+        return (
+            monotone_cubic(np.clip(log_k, self.low, self.high), *self._rows) + self.first_slope * below + tail
+        )
 
 
 def _end_slope(log_k: Floats, log_power: Floats) -> float:

@@ -164,8 +164,14 @@ class Tabulated(_Integrated):
         cls, path: str | os.PathLike[str], omega_m: float = 0.25, sigma8: float | None = None
     ) -> Self:
         """Read a text table with the columns k and P(k), as CAMB, CLASS or a spreadsheet writes it."""
-        spectrum = cls(*read_power(path), omega_m=omega_m, sigma8=sigma8)
+        spectrum = cls(*read_power(path, rescaled=sigma8 is not None), omega_m=omega_m, sigma8=sigma8)
         spectrum._source = Path(path).name
+        if sigma8 is None and not 0.4 < spectrum.sigma8 < 2:
+            warnings.warn(
+                f"{path} has sigma8 = {spectrum.sigma8:.3g}: check that it holds P(k) at z = 0 in (Mpc/h)^3 "
+                "against k in h/Mpc, or give sigma8 to rescale it",
+                stacklevel=2,
+            )
         return spectrum
 
     def threshold(self, z: ArrayLike) -> Floats:
