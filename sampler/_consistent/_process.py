@@ -1,0 +1,155 @@
+"""The kernel: follows each parent back through one interval, merger by merger.
+
+A halo's variance S(m) grows by jumps at the rate s^(-3/2) ds / sqrt(2 pi). The mass lost in a jump is a
+fragment, which becomes a halo or breaks in two, and so on down to the resolution.
+
+The jumps are infinitely many. The share exp(-pace² s / 2) of them adds up to an inverse Gaussian variable,
+drawn in one piece, and the rest come singly at the rate `pace`. A jump within the sum leaves no fragment.
+"""
+
+import math
+
+import numpy as np
+
+from borelforest.analytic._arrays import Floats, Ints
+from borelforest.analytic._compiled import inlined, kernel
+from borelforest.sampler._buffers import bookmark, rewind, sort_largest_first
+from borelforest.sampler._consistent import _rates
+from borelforest.sampler._consistent._grid import cell, fraction
+from borelforest.sampler._consistent._tables import FRAGMENT_BITS, HOST_BITS, VARIANCE_BITS, Tables
+from borelforest.sampler._gaussian_draws import gaussian_square, next_uniform
+from borelforest.sampler._streams import Streams
+
+# Of the jumps that shed k times the resolution, at most exp(-k * SHARPNESS) go into the sum and are missed.
+SHARPNESS = 7.0
+# Trims each fragment, so that no order of summing can round the progenitors above their parent.
+_TRIM = 1 - 2.0**-36
+# The larger of two pieces waits, so each waiting piece is at most half of the mass in hand before it.
+_WAITING = 128
+
+_mirror_step, _mirror_chance = inlined(_rates.mirror_step), inlined(_rates.mirror_chance)
+
+
+@kernel
+def fill(
+    tables: Tables,
+    resolution: float,
+    gap: float,
+    parent_mass: Floats,
+    parent_tree: Ints,
+    streams: Streams,
+    done: int,
+    used: int,
+    masses: Floats,
+    parents: Ints,
+) -> tuple[int, int]:
+    """See `gather`. A piece is a mass in resolutions, the threshold left to cross, and a host (0 for a halo)."""
+    inverse_mass, variances, first_mass, guide, first_variance, chances, first_host, first_fragment = tables
+    waiting = np.empty((_WAITING, 3))
+    for index in range(done, len(parent_mass)):
+        tree, start = parent_tree[index], used
+        mark = bookmark(streams, tree)
+        mass, left, host, depth = parent_mass[index] / resolution, gap, 0.0, 0
+        while mass >= 1.0 or depth:
+            if mass < 1.0:
+                depth -= 1
+                mass, left, host = waiting[depth, 0], waiting[depth, 1], waiting[depth, 2]
+
+            if host:
+                draw = next_uniform(streams, tree)
+                chance = _halo_chance(chances, first_host, first_fragment, host, mass)
+                if draw < chance:
+                    host = 0.0
+                    continue
+                smaller = 0.5 * mass * (draw - chance) / (1.0 - chance)
+                if smaller >= 1.0:
+                    waiting[depth, 0], waiting[depth, 1], waiting[depth, 2] = mass - smaller, left, host
+                    mass, depth = smaller, depth + 1
+                else:
+                    mass -= smaller
+                continue
+
+            variance, steepness = _variance_at(inverse_mass, variances, first_mass, mass)
+            pace = math.sqrt(2 * SHARPNESS / (steepness * min(1.0, 0.5 * mass)))
+            draw = next_uniform(streams, tree)
+            # -log(1 - draw) exceeds draw, so most quiet intervals need no logarithm.
+            wait = left if draw > pace * left else min(left, -math.log(1.0 - draw) / pace)
+            variance += _inverse_gaussian(streams, tree, wait, pace)
+            mass = min(mass, _mass_at(inverse_mass, variances, guide, first_variance, variance))
+            left -= wait
+            if mass < 1.0:
+                continue
+            if left == 0.0:
+                if used == len(masses):
+                    rewind(streams, tree, mark)
+                    return index, start
+                masses[used], parents[used] = min(mass * resolution, parent_mass[index]), index
+                mass, used = 0.0, used + 1
+                continue
+
+            step = gaussian_square(streams, tree) / (pace * next_uniform(streams, tree)) ** 2
+            half_step = _variance_at(inverse_mass, variances, first_mass, 0.5 * mass)[0] - variance
+            mirrored = step > half_step
+            if mirrored:
+                step = _mirror_step(step, half_step)
+            main = min(mass, _mass_at(inverse_mass, variances, guide, first_variance, variance + step))
+            if mirrored and next_uniform(streams, tree) > _mirror_chance(main / mass, step, half_step):
+                main = 0.0
+            fragment = (mass - main) * _TRIM
+            if fragment < 1.0 or mass < 2.0:
+                mass = main
+                continue
+            if main >= 1.0:
+                waiting[depth, 0], waiting[depth, 1], waiting[depth, 2] = main, left, 0.0
+                depth += 1
+            mass, host = fragment, mass
+        if used - start > 1:
+            sort_largest_first(masses, start, used)
+    return len(parent_mass), used
+
+
+@inlined
+def _inverse_gaussian(streams: Streams, tree: int, time: float, pace: float) -> float:
+    """Mean time / pace and shape time², by the method of Michael, Schucany & Haas (1976)."""
+    spread = gaussian_square(streams, tree) / (2.0 * pace * time)
+    factor = 1.0 + spread + math.sqrt(spread * (spread + 2.0))
+    return time / pace * (factor if next_uniform(streams, tree) * (1.0 + factor) < 1.0 else 1.0 / factor)
+
+
+@inlined
+def _variance_at(inverse_mass: Floats, variances: Floats, first: int, mass: float) -> tuple[float, float]:
+    """S and -dS/dm."""
+    inverse = 1.0 / mass
+    node = cell(inverse, VARIANCE_BITS) - first
+    slope = (variances[node + 1] - variances[node]) / (inverse_mass[node + 1] - inverse_mass[node])
+    return variances[node] + slope * (inverse - inverse_mass[node]), slope * inverse * inverse
+
+
+@inlined
+def _mass_at(inverse_mass: Floats, variances: Floats, guide: Ints, first: int, variance: float) -> float:
+    """The inverse of `_variance_at`, and 0 below half the resolution."""
+    mass = 0.0
+    if variance < variances[-1]:
+        entry = cell(variance, VARIANCE_BITS) - first
+        low, high = guide[entry], guide[entry + 1] + 1
+        while high - low > 1:
+            middle = (low + high) >> 1
+            if variances[middle] <= variance:
+                low = middle
+            else:
+                high = middle
+        rise, run = variances[high] - variances[low], inverse_mass[high] - inverse_mass[low]
+        mass = rise / (inverse_mass[low] * rise + (variance - variances[low]) * run)
+    return mass
+
+
+@inlined
+def _halo_chance(chances: Floats, first_host: int, first_fragment: int, host: float, mass: float) -> float:
+    share, chance = mass / host, 0.0
+    if share < 0.5:
+        row, column = cell(host, HOST_BITS) - first_host, cell(share, FRAGMENT_BITS) - first_fragment
+        down, across = fraction(host, HOST_BITS), fraction(share, FRAGMENT_BITS)
+        near = chances[row, column] + across * (chances[row, column + 1] - chances[row, column])
+        far = chances[row + 1, column] + across * (chances[row + 1, column + 1] - chances[row + 1, column])
+        chance = near + down * (far - near)
+    return chance

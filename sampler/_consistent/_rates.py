@@ -1,0 +1,36 @@
+"""The rates of the process, in forms that take arrays or sympy expressions alike.
+
+A parent has mass 1, and s(x) = S(x) - S(1) is the variance step to a fraction x of it. Every rate is per unit
+of threshold and leaves out the factor 1/sqrt(2 pi). docs/consistent.md derives them.
+"""
+
+from typing import Any
+
+
+def tail_rate(step: Any) -> Any:
+    """The rate of jumps in variance beyond `step`: eq. 20 over a short interval, integrated."""
+    return 2 / step**0.5
+
+
+def progenitor_rate(x: Any, step: Any, steepness: Any) -> Any:
+    """Eq. 21 over a short interval: progenitors per unit x, where s(x) = `step` and -ds/dx = `steepness`."""
+    return steepness / (x * step * step**0.5)
+
+
+def mirror_step(step: Any, half_step: Any) -> Any:
+    """Reflect a jump beyond half the mass to one short of it. For white noise this exchanges x and 1 - x."""
+    return half_step * half_step / step
+
+
+def mirror_chance(x: Any, step: Any, half_step: Any) -> Any:
+    """The chance that a reflected jump to x stands; otherwise the halo breaks up whole."""
+    return (1 / x - 1) * half_step / step
+
+
+def halo_chance(x: Any, wanted: Any, shed: Any, flux: Any) -> Any:
+    """The chance that a fragment of size x becomes a halo, where otherwise it breaks in two.
+
+    `wanted` is the rate of progenitors at x and `shed` that of main progenitors at 1 - x. `flux` is the mass
+    that has still to pass down through x: tail_rate(s(x)) less all that is shed in fragments below x.
+    """
+    return wanted / (shed + 2 * flux / x**2)
