@@ -11,6 +11,8 @@ def check_destination(path: Path, *, overwrite: bool) -> None:
     """Refuse a destination that cannot be used, before any work is done."""
     if path.is_dir():
         raise ValueError(f"{path} is a folder: give a file name")
+    if path.exists() and not path.is_file():
+        raise ValueError(f"{path} is a device or a pipe: give the name of an ordinary file")
     if path.exists() and not overwrite:
         raise ValueError(f"{path} already exists: pass --overwrite to replace it")
     if not path.parent.is_dir():
