@@ -1,5 +1,5 @@
 """The one place that decodes and splits text tables, however a program, spreadsheet or person wrote them."""
 
-from borelforest.analytic._text._table import TextTable, read_numbers
+from borelforest.analytic._text._table import Kind, TextTable, read_numbers
 
-__all__ = ["TextTable", "read_numbers"]
+__all__ = ["Kind", "TextTable", "read_numbers"]

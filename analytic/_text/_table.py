@@ -1,6 +1,6 @@
 """A text table whose layout is found on opening, and whose columns are read on request."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from functools import partial
 from itertools import chain, dropwhile, islice
@@ -41,6 +41,7 @@ class TextTable:
 
     def __init__(self, path: str | PathLike[str], *, ragged: bool = False) -> None:
         self.path = Path(path)
+        self._ragged = ragged
         lines = self._first_lines()
         layout = find_layout(lines, ragged=ragged)
         if layout is None:
@@ -100,9 +101,14 @@ class TextTable:
                 raise self.error(lines[-1][bad.index], str(bad)) from None
         return np.concatenate(lines), np.concatenate(values)
 
+    def _lines(self) -> Generator[tuple[int, str]]:
+        """A ragged row may be a printed list."""
+        with closing(numbered_lines(self.path)) as lines:
+            yield from ((n, line.strip("[](){} ")) for n, line in lines) if self._ragged else lines
+
     def _first_lines(self) -> list[tuple[int, str]]:
         sample, rows, characters = [], 0, 0
-        with closing(numbered_lines(self.path)) as lines:
+        with closing(self._lines()) as lines:
             for number, line in lines:
                 is_row = holds_cells(line)
                 if is_row or (line.strip() and len(sample) < 10 * _SAMPLE_ROWS):
@@ -113,7 +119,7 @@ class TextTable:
         return sample
 
     def _batches(self) -> Iterator[list[Row]]:
-        with closing(numbered_lines(self.path)) as lines:
+        with closing(self._lines()) as lines:
             data = dropwhile(lambda line: line[0] < self._layout.first_line, lines)
             rows, count = rows_of(data, self._layout.separator, self.path), 0
             while batch := list(islice(rows, 1 + _CELLS_IN_A_BATCH // (self._layout.cells + 20))):
