@@ -55,3 +55,16 @@ def size_order_pairs(
     if len({j for j, _ in pairs}) < len(pairs):
         raise ValueError(f"orders must name each size once, not {shown(orders)}")
     return [(j, a) for j, a in pairs if a != 0]
+
+
+def certain_count(least: int, most: int, M: int, *, shattered: bool, intact: bool) -> int | None:
+    """The number of parts with sizes from `least` to `most`, where chance plays no part in it.
+
+    `shattered` says that r = 0, and `intact` that r = 1.
+    """
+    if least > min(most, M):
+        return 0
+    if shattered or intact:
+        size = M if intact else 1
+        return M // size if least <= size <= most else 0
+    return None

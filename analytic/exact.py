@@ -18,6 +18,7 @@ from flint import fmpq, fmpq_poly, fmpz
 from borelforest.analytic._arguments import RationalLike, rational, unit_rational, whole
 from borelforest.analytic._limits import Limit
 from borelforest.analytic._oracle_arguments import (
+    certain_count,
     count_or_none,
     enforce_exact_size,
     listed,
@@ -154,13 +155,11 @@ def _moment(orders: Mapping[int, int], M: int, r: fmpq) -> fmpq:
 
 def _count_chance(k: int | None, least: int, most: int, M: int, r: fmpq) -> Fraction:
     """The chance of exactly k parts with sizes from `least` to `most`."""
-    if least > min(most, M):
-        return Fraction(k == 0)
+    certain = certain_count(least, most, M, shattered=r == 0, intact=r == 1)
+    if certain is not None:
+        return Fraction(k == certain)
     if k is None or k * least > M:
         return Fraction(0)
-    if r in (0, 1):
-        size = M if r == 1 else 1
-        return Fraction(k == (M // size if least <= size <= most else 0))
     return _fraction(_count_law(least, most, M, r)[k])
 
 
