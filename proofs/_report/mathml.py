@@ -5,14 +5,16 @@ Text from a user or a file never comes here: the templates escape it as it is.
 
 import html
 import re
+from decimal import ROUND_CEILING, Context
 from functools import cache
+from math import inf
 from xml.etree.ElementTree import Element, tostring
 
 from latex2mathml.converter import convert_to_element
 from markupsafe import Markup, escape
 
 _MARKED = re.compile(r"`([^`]+)`|\$\$(.+?)\$\$|\$(.+?)\$", re.DOTALL)
-_RELATIONS = set("=≤≥<>→≈≡∼≠⇒⟹⟶")
+_SYMBOLS_BEFORE_BREAK = dict.fromkeys("=≤≥<>→≈≡∼≠⇒⟹⟶", 5) | dict.fromkeys("+−×·⋅", 14)
 
 
 def prose(text: str) -> Markup:
@@ -33,6 +35,15 @@ def display(latex: str) -> Markup:
     return Markup('<span class="display">{}</span>').format(_typeset(latex, displayed=True))
 
 
+def chance(probability: float) -> Markup:
+    """A small bound, to two digits, rounded up so that it is still a bound."""
+    if probability == 0:
+        return Markup("0")
+    rounded = Context(prec=2, rounding=ROUND_CEILING).create_decimal(f"{probability:.9e}").normalize()
+    digits, exponent = f"{rounded:e}".split("e")
+    return Markup("{}&nbsp;×&nbsp;10<sup>{}</sup>").format(digits, str(int(exponent)).replace("-", "−"))
+
+
 @cache
 def _typeset(latex: str, *, displayed: bool) -> Markup:
     try:
@@ -45,10 +56,12 @@ def _typeset(latex: str, *, displayed: bool) -> Markup:
 
 
 def _breakable(nodes: list[Element]) -> list[list[Element]]:
-    """Browsers never break a formula, so cut it where a narrow page may: at relations and wide spaces."""
+    """Browsers never break a formula, so cut it where a narrow page may: at operators and wide spaces."""
     pieces: list[list[Element]] = [[]]
     for node in nodes:
-        if node.tag == "mo" and node.text in _RELATIONS and len(pieces[-1]) > 2:
+        size = sum(1 for earlier in pieces[-1] for part in earlier.iter() if part.text)
+        if node.tag == "mo" and size >= _SYMBOLS_BEFORE_BREAK.get(node.text or "", inf):
+            node.set("form", "infix")  # It keeps its spacing at the start of a piece.
             pieces.append([])
         pieces[-1].append(node)
         if node.tag == "mspace" and node.get("width") in ("1em", "2em"):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import jinja2
 
-from borelforest.proofs._report.mathml import display, prose
+from borelforest.proofs._report.mathml import chance, display, prose
 from borelforest.sampler._output import check_destination, whole_file
 
 PAGE, DATA = "index.html", "report.json"
@@ -35,7 +35,7 @@ def render_page(template: str, **values: object) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(prose=prose, display=display)
+    environment.filters.update(prose=prose, display=display, chance=chance)
     return environment.get_template(template).render(versions=versions(), **values)
 
 
