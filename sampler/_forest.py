@@ -15,6 +15,8 @@ from borelforest.analytic._arrays import Floats, Ints
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from borelforest.analytic.spectra import Spectrum
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Forest:
@@ -58,6 +60,13 @@ class Forest:
     @property
     def ratio(self) -> Floats:
         return self._times_as("ratio").take(self.snapshot)
+
+    @cached_property
+    def spectrum(self) -> "Spectrum | None":
+        """The spectrum that the trees were grown with, rebuilt from `metadata`; None if it holds none."""
+        from borelforest.analytic._spectrum_record import rebuild
+
+        return rebuild(self.metadata["spectrum"]) if "spectrum" in self.metadata else None
 
     @cached_property
     def roots(self) -> Ints:

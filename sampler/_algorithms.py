@@ -1,0 +1,39 @@
+"""The partition algorithms by name, and the choice of a default."""
+
+import warnings
+from importlib import import_module
+
+from borelforest.analytic._arguments import shown
+from borelforest.sampler._splitter import Setting, Splitter
+
+# Each is imported only when chosen.
+_SPLITTERS = {
+    "consistent": ("_consistent", "ConsistentSplitter"),
+    "sequential": ("_sequential", "SequentialSplitter"),
+    "regions": ("_regions", "RegionsSplitter"),
+    "binary": ("_binary", "BinarySplitter"),
+}
+
+
+def check_algorithm(algorithm: object) -> None:
+    if algorithm is not None and not (isinstance(algorithm, str) and algorithm in _SPLITTERS):
+        raise ValueError(f"algorithm must be one of {', '.join(_SPLITTERS)}, not {shown(algorithm)}")
+
+
+def build_splitter(algorithm: str | None, setting: Setting) -> tuple[str, Splitter]:
+    """An algorithm's name and its splitter. None means "consistent" wherever such a partition exists."""
+    if algorithm is not None:
+        module, name = _SPLITTERS[algorithm]
+        return algorithm, getattr(import_module(f"borelforest.sampler.{module}"), name)(setting)
+
+    from borelforest.sampler._consistent import NoConsistentPartition
+
+    try:
+        return build_splitter("consistent", setting)
+    except NoConsistentPartition as reason:
+        warnings.warn(
+            'using algorithm "sequential", whose mean counts depart from eq. 21 away from white noise, '
+            f'by tens of percent or more; "consistent" does not apply here: {reason}',
+            stacklevel=4,
+        )
+    return build_splitter("sequential", setting)

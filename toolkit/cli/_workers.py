@@ -1,0 +1,58 @@
+"""Where `trees` does its work: here, on local threads, or on a Dask cluster."""
+
+import logging
+from collections.abc import Iterator
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
+from contextlib import contextmanager
+
+from borelforest.analytic._arguments import whole
+from borelforest.analytic._limits import Limit
+from borelforest.cli._exit import say
+
+JOBS = Limit("jobs", 1024, "use at most one for each core")
+
+_CONNECT_SECONDS = 2
+
+
+def checked_jobs(jobs: int) -> int:
+    JOBS.enforce(whole(jobs, "--jobs"))
+    return jobs
+
+
+@contextmanager
+def workers(jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
+    if scheduler is not None:
+        with _cluster(scheduler) as executor:
+            yield executor
+    elif jobs == 1:
+        yield None
+    else:
+        # The kernels release the GIL, so threads scale without copying trees between processes.
+        with ThreadPoolExecutor(jobs) as pool:
+            yield pool
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Executor]:
+    try:
+        import distributed
+    except ImportError:
+        raise ValueError("--scheduler needs Dask: pip install 'borelforest[dask]'") from None
+    if not address.strip():  # Dask would start a cluster of its own.
+        raise ValueError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
+    # Dask logs tracebacks for the faults that it also raises, and those get their one line here.
+    for noisy in ("distributed", "tornado", "asyncio", "concurrent.futures"):
+        logging.getLogger(noisy).setLevel(logging.CRITICAL + 1)
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise OSError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    try:
+        if not client.nthreads():
+            say(f"waiting for a worker to join {address}")
+            client.wait_for_workers(1)
+        yield client.get_executor(pure=False)
+    except (CancelledError, distributed.KilledWorker, distributed.comm.CommClosedError) as error:
+        raise OSError(f"the Dask cluster at {address} stopped the run: {error!r}") from None
+    finally:
+        client.close(timeout=_CONNECT_SECONDS)
