@@ -1,4 +1,4 @@
-"""Whole haloes, mass conserved in every draw, and eq. 21 in the mean. docs/consistent.md explains the method."""
+"""Whole haloes, mass conserved in every draw, and eq. 21 in the mean. See docs/consistent.md."""
 
 from functools import partial
 
@@ -7,7 +7,7 @@ import numpy as np
 from borelforest.analytic._arrays import Floats, Ints
 from borelforest.analytic._limits import Limit
 from borelforest.sampler._buffers import gather
-from borelforest.sampler._consistent._process import fill
+from borelforest.sampler._consistent._process import WAITING, fill
 from borelforest.sampler._consistent._tables import NoConsistentPartition, build_tables
 from borelforest.sampler._splitter import Progenitors, Setting
 from borelforest.sampler._streams import Streams
@@ -31,5 +31,6 @@ class ConsistentSplitter:
         # The kernel does not check its indices.
         if len(mass) and not self._resolution <= mass.min() <= mass.max() <= self._largest:
             raise ValueError("a parent lies outside the masses that the splitter was prepared for")
-        gap = float(self._gaps[step])
-        return gather(partial(fill, self._tables, self._resolution, gap, mass, tree, streams), len(mass))
+        gap, waiting = float(self._gaps[step]), np.empty((WAITING, 3))
+        draw = partial(fill, self._tables, self._resolution, gap, mass, tree, streams, waiting)
+        return gather(draw, len(mass))

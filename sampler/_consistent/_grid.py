@@ -1,8 +1,8 @@
 """Geometric grids that a kernel indexes without taking a logarithm.
 
-The bits of a positive float rise with its value, so dropping all but the leading `bits` of the mantissa numbers
-the cells of a grid with 2**bits cells an octave. The nodes do not depend on the range that a table covers,
-which keeps a tree independent of the other roots in its run.
+The bits of a positive float rise with its value, so dropping all but the leading `bits` of the mantissa
+numbers the cells of a grid with 2**bits cells an octave. The nodes do not depend on the range that a table
+covers, which keeps a tree independent of the other roots in its run.
 """
 
 import numpy as np

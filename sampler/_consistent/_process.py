@@ -9,23 +9,30 @@ drawn in one piece, and the rest come singly at the rate `pace`. A jump within t
 
 import math
 
-import numpy as np
-
 from borelforest.analytic._arrays import Floats, Ints
 from borelforest.analytic._compiled import inlined, kernel
 from borelforest.sampler._buffers import bookmark, rewind, sort_largest_first
 from borelforest.sampler._consistent import _rates
 from borelforest.sampler._consistent._grid import cell, fraction
-from borelforest.sampler._consistent._tables import FRAGMENT_BITS, HOST_BITS, VARIANCE_BITS, Tables
+from borelforest.sampler._consistent._tables import (
+    FRAGMENT_BITS,
+    GUIDE_BITS,
+    HOST_BITS,
+    INVERSE_MASS,
+    PACE,
+    QUIET,
+    SLOPE,
+    VARIANCE,
+    VARIANCE_BITS,
+    Tables,
+)
 from borelforest.sampler._gaussian_draws import gaussian_square, next_uniform
 from borelforest.sampler._streams import Streams
 
-# Of the jumps that shed k times the resolution, at most exp(-k * SHARPNESS) go into the sum and are missed.
-SHARPNESS = 7.0
 # Trims each fragment, so that no order of summing can round the progenitors above their parent.
 _TRIM = 1 - 2.0**-36
 # The larger of two pieces waits, so each waiting piece is at most half of the mass in hand before it.
-_WAITING = 128
+WAITING = 128
 
 _mirror_step, _mirror_chance = inlined(_rates.mirror_step), inlined(_rates.mirror_chance)
 
@@ -38,14 +45,14 @@ def fill(
     parent_mass: Floats,
     parent_tree: Ints,
     streams: Streams,
+    waiting: Floats,
     done: int,
     used: int,
     masses: Floats,
     parents: Ints,
 ) -> tuple[int, int]:
-    """See `gather`. A piece is a mass in resolutions, the threshold left to cross, and a host (0 for a halo)."""
-    inverse_mass, variances, first_mass, guide, first_variance, chances, first_host, first_fragment = tables
-    waiting = np.empty((_WAITING, 3))
+    """See `gather`. A piece is a mass in resolutions, the threshold left, and a host's mass (0 for a halo)."""
+    curve, first_mass, guide, first_variance, chances, first_host, first_fragment = tables
     for index in range(done, len(parent_mass)):
         tree, start = parent_tree[index], used
         mark = bookmark(streams, tree)
@@ -69,13 +76,12 @@ def fill(
                     mass -= smaller
                 continue
 
-            variance, steepness = _variance_at(inverse_mass, variances, first_mass, mass)
-            pace = math.sqrt(2 * SHARPNESS / (steepness * min(1.0, 0.5 * mass)))
-            draw = next_uniform(streams, tree)
-            # -log(1 - draw) exceeds draw, so most quiet intervals need no logarithm.
-            wait = left if draw > pace * left else min(left, -math.log(1.0 - draw) / pace)
-            variance += _inverse_gaussian(streams, tree, wait, pace)
-            mass = min(mass, _mass_at(inverse_mass, variances, guide, first_variance, variance))
+            variance, node = _variance_at(curve, first_mass, mass)
+            wait, step, small_steps = _next_loud_jump(
+                streams, tree, left, curve[node, QUIET], curve[node, PACE]
+            )
+            variance += small_steps + _inverse_gaussian(streams, tree, wait, curve[node, PACE])
+            mass = min(mass, _mass_at(curve, guide, first_variance, variance))
             left -= wait
             if mass < 1.0:
                 continue
@@ -87,12 +93,11 @@ def fill(
                 mass, used = 0.0, used + 1
                 continue
 
-            step = gaussian_square(streams, tree) / (pace * next_uniform(streams, tree)) ** 2
-            half_step = _variance_at(inverse_mass, variances, first_mass, 0.5 * mass)[0] - variance
+            half_step = _variance_at(curve, first_mass, 0.5 * mass)[0] - variance
             mirrored = step > half_step
             if mirrored:
                 step = _mirror_step(step, half_step)
-            main = min(mass, _mass_at(inverse_mass, variances, guide, first_variance, variance + step))
+            main = min(mass, _mass_at(curve, guide, first_variance, variance + step))
             if mirrored and next_uniform(streams, tree) > _mirror_chance(main / mass, step, half_step):
                 main = 0.0
             fragment = (mass - main) * _TRIM
@@ -108,42 +113,56 @@ def fill(
     return len(parent_mass), used
 
 
+@kernel
+def _next_loud_jump(
+    streams: Streams, tree: int, left: float, quiet: float, pace: float
+) -> tuple[float, float, float]:
+    """The wait for a single jump above `quiet` (or `left`), that jump, and the sum of the smaller ones."""
+    events, passed, small_steps = pace * left, 0.0, 0.0
+    while True:
+        draw = next_uniform(streams, tree)
+        # -log(1 - draw) exceeds draw, which often spares the logarithm.
+        passed += draw if passed + draw >= events else -math.log(1.0 - draw)
+        if passed >= events:
+            return left, 0.0, small_steps
+        step = gaussian_square(streams, tree) / (pace * next_uniform(streams, tree)) ** 2
+        if step > quiet:
+            return min(passed / pace, left), step, small_steps
+        small_steps += step
+
+
 @inlined
 def _inverse_gaussian(streams: Streams, tree: int, time: float, pace: float) -> float:
     """Mean time / pace and shape time², by the method of Michael, Schucany & Haas (1976)."""
-    spread = gaussian_square(streams, tree) / (2.0 * pace * time)
+    spread = gaussian_square(streams, tree) * (0.5 / (pace * time))
     factor = 1.0 + spread + math.sqrt(spread * (spread + 2.0))
     return time / pace * (factor if next_uniform(streams, tree) * (1.0 + factor) < 1.0 else 1.0 / factor)
 
 
 @inlined
-def _variance_at(inverse_mass: Floats, variances: Floats, first: int, mass: float) -> tuple[float, float]:
-    """S and -dS/dm."""
+def _variance_at(curve: Floats, first: int, mass: float) -> tuple[float, int]:
+    """S, and the row of the node at or above this mass."""
     inverse = 1.0 / mass
     node = cell(inverse, VARIANCE_BITS) - first
-    slope = (variances[node + 1] - variances[node]) / (inverse_mass[node + 1] - inverse_mass[node])
-    return variances[node] + slope * (inverse - inverse_mass[node]), slope * inverse * inverse
+    return curve[node, VARIANCE] + curve[node, SLOPE] * (inverse - curve[node, INVERSE_MASS]), node
 
 
-@inlined
-def _mass_at(inverse_mass: Floats, variances: Floats, guide: Ints, first: int, variance: float) -> float:
+@kernel
+def _mass_at(curve: Floats, guide: Ints, first: int, variance: float) -> float:
     """The inverse of `_variance_at`, and 0 below half the resolution."""
-    mass = 0.0
-    if variance < variances[-1]:
-        entry = cell(variance, VARIANCE_BITS) - first
-        low, high = guide[entry], guide[entry + 1] + 1
-        while high - low > 1:
-            middle = (low + high) >> 1
-            if variances[middle] <= variance:
-                low = middle
-            else:
-                high = middle
-        rise, run = variances[high] - variances[low], inverse_mass[high] - inverse_mass[low]
-        mass = rise / (inverse_mass[low] * rise + (variance - variances[low]) * run)
-    return mass
+    if not variance < curve[-1, VARIANCE]:
+        return 0.0
+    entry = cell(variance, GUIDE_BITS) - first
+    node, beyond = guide[entry], guide[entry + 1] + 1
+    while beyond - node > 2:
+        middle = (node + beyond) >> 1
+        node, beyond = (middle, beyond) if curve[middle, VARIANCE] <= variance else (node, middle)
+    node += curve[node + 1, VARIANCE] <= variance
+    slope: float = curve[node, SLOPE]
+    return slope / (slope * curve[node, INVERSE_MASS] + (variance - curve[node, VARIANCE]))
 
 
-@inlined
+@kernel
 def _halo_chance(chances: Floats, first_host: int, first_fragment: int, host: float, mass: float) -> float:
     share, chance = mass / host, 0.0
     if share < 0.5:

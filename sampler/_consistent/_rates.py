@@ -7,14 +7,14 @@ of threshold and leaves out the factor 1/sqrt(2 pi). docs/consistent.md derives 
 from typing import Any
 
 
-def tail_rate(step: Any) -> Any:
-    """The rate of jumps in variance beyond `step`: eq. 20 over a short interval, integrated."""
-    return 2 / step**0.5
+def tail_rate(spread: Any) -> Any:
+    """The rate of jumps in variance beyond `spread`²: eq. 20 over a short interval, integrated."""
+    return 2 / spread
 
 
-def progenitor_rate(x: Any, step: Any, steepness: Any) -> Any:
-    """Eq. 21 over a short interval: progenitors per unit x, where s(x) = `step` and -ds/dx = `steepness`."""
-    return steepness / (x * step * step**0.5)
+def progenitor_rate(x: Any, spread: Any, steepness: Any) -> Any:
+    """Eq. 21 over a short interval: progenitors per unit x, where s = `spread`² and -ds/dx = `steepness`."""
+    return steepness / (x * spread**3)
 
 
 def mirror_step(step: Any, half_step: Any) -> Any:
@@ -31,6 +31,6 @@ def halo_chance(x: Any, wanted: Any, shed: Any, flux: Any) -> Any:
     """The chance that a fragment of size x becomes a halo, where otherwise it breaks in two.
 
     `wanted` is the rate of progenitors at x and `shed` that of main progenitors at 1 - x. `flux` is the mass
-    that has still to pass down through x: tail_rate(s(x)) less all that is shed in fragments below x.
+    that has still to pass down through x: the `tail_rate` at x less all that is shed in smaller fragments.
     """
     return wanted / (shed + 2 * flux / x**2)

@@ -9,9 +9,16 @@ from borelforest.analytic.spectra import Spectrum
 from borelforest.sampler._consistent import _rates
 from borelforest.sampler._consistent._grid import nodes
 
-VARIANCE_BITS = 8
+VARIANCE_BITS = 7
+GUIDE_BITS = 10
 HOST_BITS = 3
 FRAGMENT_BITS = 4
+
+# The columns of `Tables.curve`. S is linear in 1/m between nodes, which is exact for white noise. At this mass
+# and below, a jump smaller than QUIET sheds nothing resolved and keeps over half the mass.
+INVERSE_MASS, VARIANCE, SLOPE, QUIET, PACE = range(5)
+# Of the jumps of k times QUIET, a share exp(-k * SHARPNESS) is summed unseen, and its fragments are missed.
+SHARPNESS = 6.0
 
 # A chance may pass 1 by this much, through interpolation in a table of white noise, before we refuse.
 _ROUNDING = 1e-3
@@ -25,10 +32,9 @@ class NoConsistentPartition(ValueError):
 class Tables(NamedTuple):
     """Each `first_` is the cell number (see `_grid`) of its table's first entry."""
 
-    inverse_mass: Floats
-    variance: Floats  # at `inverse_mass`, and linear between, which is exact for white noise
+    curve: Floats
     first_mass: int
-    guide: Ints  # for each cell of variance, the entry of `variance` at or before its lower edge
+    guide: Ints  # for each cell of variance, the row of `curve` at or before its lower edge
     first_variance: int
     chance: Floats  # that a fragment is a halo, by its host's mass and its share of that mass
     first_host: int
@@ -38,14 +44,10 @@ class Tables(NamedTuple):
 def build_tables(spectrum: Spectrum, resolution: float, largest_mass: float) -> Tables:
     largest = max(largest_mass / resolution, 2.0)
     first_mass, inverse_mass = nodes(1 / largest, 2.0, VARIANCE_BITS)
-    variance = spectrum.variance(resolution / inverse_mass)
-    level = np.diff(variance) <= 0
-    if level.any():
-        mass = resolution / inverse_mass[level.argmax()]
-        raise ValueError(f"sigma has stopped rising at mass {mass:.3g}: raise the resolution above it")
+    curve = _curve(spectrum, resolution, inverse_mass)
     _require_one_main_progenitor(spectrum, resolution, largest)
-    first_variance, edges = nodes(variance[0], variance[-1], VARIANCE_BITS)
-    guide = np.clip(np.searchsorted(variance, edges, side="right") - 1, 0, len(variance) - 2)
+    first_variance, edges = nodes(curve[0, VARIANCE], curve[-1, VARIANCE], GUIDE_BITS)
+    guide = np.clip(np.searchsorted(curve[:, VARIANCE], edges, side="right") - 1, 0, len(curve) - 2)
 
     first_host, hosts = nodes(2.0, largest, HOST_BITS)
     first_fragment, shares = nodes(0.5 / largest, np.nextafter(0.5, 0), FRAGMENT_BITS)
@@ -56,14 +58,25 @@ def build_tables(spectrum: Spectrum, resolution: float, largest_mass: float) -> 
         row[used] = halo_chances(spectrum, host * resolution, shares[used])
         if not np.all((row >= 0) & (row <= 1 + _ROUNDING)):
             raise _refusal(host * resolution, "more small progenitors than this method finds room for")
-    return Tables(
-        inverse_mass, variance, first_mass, guide, first_variance, chance, first_host, first_fragment
-    )
+    return Tables(curve, first_mass, guide, first_variance, chance, first_host, first_fragment)
+
+
+def _curve(spectrum: Spectrum, resolution: float, inverse_mass: Floats) -> Floats:
+    variance = spectrum.variance(resolution / inverse_mass)
+    slope = np.diff(variance) / np.diff(inverse_mass)
+    if not np.all(slope > 0):
+        mass = resolution / inverse_mass[np.argmin(slope > 0)]
+        raise ValueError(f"sigma has stopped rising at mass {mass:.3g}: raise the resolution above it")
+    resolved = np.minimum(inverse_mass, 1.0)
+    loud = _step(spectrum, resolution / resolved, 1 - np.minimum(resolved, 0.5))
+    quiet = 0.99 * np.minimum.accumulate(loud[::-1])[::-1]  # The margin covers the interpolation.
+    pace = np.sqrt(2 * SHARPNESS / quiet)
+    return np.column_stack([inverse_mass, variance, np.append(slope, slope[-1]), quiet, pace])
 
 
 def halo_chances(spectrum: Spectrum, mass: float, shares: Floats) -> Floats:
     """`_rates.halo_chance` for fragments that are these rising `shares` of `mass`, up to a half."""
-    flux = _rates.tail_rate(_step(spectrum, mass, shares)) - _mass_shed_below(spectrum, mass, shares)
+    flux = _flux(spectrum, mass, shares)
     wanted, shed = _progenitor_rate(spectrum, mass, shares), _progenitor_rate(spectrum, mass, 1 - shares)
     return np.asarray(_rates.halo_chance(shares, wanted, shed, flux))
 
@@ -78,16 +91,17 @@ def _steepness(spectrum: Spectrum, mass: float, kept: Floats) -> Floats:
 
 def _progenitor_rate(spectrum: Spectrum, mass: float, kept: Floats) -> Floats:
     step, steepness = _step(spectrum, mass, kept), _steepness(spectrum, mass, kept)
-    return np.asarray(_rates.progenitor_rate(kept, step, steepness))
+    return np.asarray(_rates.progenitor_rate(kept, np.sqrt(step), steepness))
 
 
-def _mass_shed_below(spectrum: Spectrum, mass: float, shares: Floats) -> Floats:
+def _flux(spectrum: Spectrum, mass: float, shares: Floats) -> Floats:
     # The integrand x * rate goes as x^(-1/2), so it is smooth in the square root of x.
     edges = np.sqrt(np.append(0.0, shares))
     half_width = np.diff(edges)[:, None] / 2
     root = edges[:-1, None] + half_width * (1 + _GAUSS_POINTS)
     integrand = 2 * root**3 * _progenitor_rate(spectrum, mass, 1 - root**2)
-    return np.cumsum((integrand * half_width * _GAUSS_WEIGHTS).sum(axis=1))
+    shed_below = np.cumsum((integrand * half_width * _GAUSS_WEIGHTS).sum(axis=1))
+    return np.asarray(_rates.tail_rate(np.sqrt(_step(spectrum, mass, shares))) - shed_below)
 
 
 def _require_one_main_progenitor(spectrum: Spectrum, resolution: float, largest: float) -> None:
@@ -95,8 +109,9 @@ def _require_one_main_progenitor(spectrum: Spectrum, resolution: float, largest:
     kept = np.linspace(1, 0.5, 17)[1:]
     step = _step(spectrum, masses[:, None], kept)
     too_likely = ~np.all(_rates.mirror_chance(kept, step, step[:, -1:]) <= 1 + _ROUNDING, axis=1)
-    for mass, steps in zip(masses[too_likely], step[too_likely], strict=True):
-        if _mass_shed_below(spectrum, mass, 1 - kept)[-1] > _rates.tail_rate(steps[-1]):
+    for mass in masses[too_likely]:
+        # The flux at one half is the rate at which the count above one half falls from 1.
+        if _flux(spectrum, mass, 1 - kept)[-1] < 0:
             raise _refusal(mass, "more than one progenitor above half of that mass, which cannot be")
     if too_likely.any():
         raise _refusal(masses[too_likely][0], "more large progenitors than this method finds room for")
