@@ -5,6 +5,7 @@ from borelforest.analytic._lazy import exporter
 _HOMES = {
     "Forest": "_forest",
     "Partitions": "_partitions",
+    "MassFunction": "_roots",
     "sample_partitions": "_poisson",
     "sample_history": "_poisson",
     "sample_progenitors": "_growth",

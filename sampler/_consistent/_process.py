@@ -77,10 +77,9 @@ def fill(
                 continue
 
             variance, node = _variance_at(curve, first_mass, mass)
-            wait, step, small_steps = _next_loud_jump(
-                streams, tree, left, curve[node, QUIET], curve[node, PACE]
-            )
-            variance += small_steps + _inverse_gaussian(streams, tree, wait, curve[node, PACE])
+            quiet, pace = curve[node, QUIET], curve[node, PACE]
+            wait, step, small_steps = _next_loud_jump(streams, tree, left, quiet, pace)
+            variance += small_steps + _inverse_gaussian(streams, tree, wait, pace)
             mass = min(mass, _mass_at(curve, guide, first_variance, variance))
             left -= wait
             if mass < 1.0:

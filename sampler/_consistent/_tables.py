@@ -14,8 +14,8 @@ GUIDE_BITS = 10
 HOST_BITS = 3
 FRAGMENT_BITS = 4
 
-# The columns of `Tables.curve`. S is linear in 1/m between nodes, which is exact for white noise. At this mass
-# and below, a jump smaller than QUIET sheds nothing resolved and keeps over half the mass.
+# The columns of `Tables.curve`. S is linear in 1/m between nodes, which is exact for white noise. At this
+# mass and below, a jump smaller than QUIET sheds nothing resolved and keeps over half the mass.
 INVERSE_MASS, VARIANCE, SLOPE, QUIET, PACE = range(5)
 # Of the jumps of k times QUIET, a share exp(-k * SHARPNESS) is summed unseen, and its fragments are missed.
 SHARPNESS = 6.0
