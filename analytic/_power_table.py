@@ -71,8 +71,9 @@ class ContinuedPower:
             self.last_slope = min(self.last_slope, -4.0)
         if self.first_slope < -2.999 or self.last_slope > 0.999:
             raise ValueError(
-                f"sigma diverges: P(k) starts as k^{self.first_slope:.3g} and ends as k^{self.last_slope:.3g}, but "
-                "must start above k^-3 and end below k^1. Are the columns k and P(k), in that order?"
+                f"sigma diverges: P(k) starts as k^{self.first_slope:.3g} and ends as "
+                f"k^{self.last_slope:.3g}, but must start above k^-3 and end below k^1. Check the first "
+                "and last rows, and that the columns are k and P(k), in that order"
             )
         self._cold = -3 < self.last_slope < min(-1, self.first_slope - 1)
 
