@@ -72,6 +72,8 @@ def candidates(names: Sequence[str], known: Sequence[str]) -> list[int]:
     keys = [key(name) for name in names]
     if {"x", "y"} <= set(keys) and keys.count("z") == 1:
         keys[keys.index("z")] = ""  # A position.
+    if keys.count("a") > 1 or "b" in keys:
+        keys = [k * (k != "a") for k in keys]  # An axis.
     return sorted((index for index, k in enumerate(keys) if k in known), key=lambda i: known.index(keys[i]))
 
 

@@ -1,0 +1,1 @@
+"""The page and the JSON of `borelforest audit`, for trees and for partitions."""
