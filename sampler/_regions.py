@@ -26,7 +26,7 @@ class RegionsSplitter:
         spectrum = setting.spectrum
         self._curve = variance_curve(spectrum, setting.resolution, setting.largest_mass)
         self._gaps = self._curve.gaps(spectrum, setting.redshifts)
-        largest_region = float(1 / self._curve.variance(setting.largest_mass))
+        largest_region = float(1 / self._curve.variances[-1])
         self._white_noise = PickingLoop(variance_curve(ScaleFree(0), 1.0, largest_region))
 
     def split(self, step: int, mass: Floats, tree: Ints, streams: Streams) -> Progenitors:

@@ -3,8 +3,8 @@
     R = M; repeat: D = (δ1 - δ0) M / R; pick m from f(m | R, D), eq. 20; R = R - m.
 
 Left alone, that loop spends nearly all its picks on dust. Here picks are literal while a fair share of them
-land above a floor. After that the smaller ones drain R smoothly, at their exact mean rate, and only those
-above the floor are drawn. The loop still runs until R is below the resolution, so nothing is lost by stopping.
+land above a floor. After that the smaller ones drain R smoothly, at their mean rate, and only those above the
+floor are drawn. The loop still runs until R is below the resolution, so there is no stopping rule.
 """
 
 import math
@@ -21,13 +21,15 @@ from borelforest.sampler._splitter import Progenitors, Setting
 from borelforest.sampler._streams import Streams
 from borelforest.sampler._variance_curve import VarianceCurve, mass_at, variance_at, variance_curve
 
-# Picks are literal while x² above this clears the floor, which is one pick in seven.
+# Picks are literal while every x² above this clears the floor, which is one pick in seven.
 LITERAL_SQUARE = 2.25
-# The floor rises to the resolution once resolved picks are this rare, per resolution mass drained: below RARE,
-# and below RARE_PER_REMAINDER times R. That bounds the picks per halo at any step.
+# The floor rises to the resolution once the rate of resolved picks is below both RARE and
+# RARE_PER_REMAINDER times R. That bounds the picks per halo, however large the step.
 RARE = 1e-2
 RARE_PER_REMAINDER = 2e-6
-# Set aside after each progenitor, as a share of the parent, so that no order of summing can round above it.
+# The floor is chosen again whenever R has shrunk by this factor.
+REVIEW = 0.8
+# Set aside after each progenitor, as a share of the parent, so that no order of summing rounds above it.
 ROUNDING = 2.0**-50
 
 
@@ -40,8 +42,7 @@ class PickingLoop:
 
     def run(self, gap: float, mass: Floats, tree: Ints, streams: Streams) -> Progenitors:
         """Partition each of `mass` across δ1 - δ0 = `gap` times σ at the resolution."""
-        if not mass.max(initial=0.0) <= self._curve.largest:  # The kernel does not check its indices.
-            raise ValueError("a parent is heavier than the largest mass that the splitter was prepared for")
+        self._curve.check_covers(mass)
         return gather(partial(_fill, self._curve, self._rates, gap, mass, tree, streams), len(mass))
 
 
@@ -71,37 +72,41 @@ def _fill(
     parent: Ints,
 ) -> tuple[int, int]:
     """See `gather`. Inside, masses and variances are relative to the resolution's."""
-    log_variance, guide, scale, resolution, _ = curve
+    variances, guide, shift, resolution, _ = curve
     table, first_row, low_floor_variance = rates
     for index in range(done, len(parent_mass)):
         tree, start = parent_tree[index], used
         mark = bookmark(streams, tree)
         whole = remainder = parent_mass[index] / resolution
-        # The rate falls with R, so a drain is proposed at the rate where it starts and then thinned.
-        proposed, floor = 0.0, np.int64(0)
+        review, floor, rate = math.inf, np.int64(0), 0.0
         while remainder >= 1.0:
-            variance = variance_at(log_variance, remainder)
+            variance = variance_at(variances, remainder)
             gap_square = (gap * whole / remainder) ** 2
-            least_square = gap_square / (low_floor_variance - variance)
-            if least_square < LITERAL_SQUARE:
+            low_floor_excess = low_floor_variance - variance
+            if gap_square < LITERAL_SQUARE * low_floor_excess:
                 square = gaussian_square(streams, tree)
             else:
-                excess = max(1.0 - variance, 0.0)
-                if proposed == 0.0:
+                if remainder < review:
+                    review, excess = REVIEW * remainder, max(1.0 - variance, 0.0)
                     rate = skip_rate(table, first_row, np.int64(1), excess, gap_square / excess)
                     floor = np.int64(rate < min(RARE, RARE_PER_REMAINDER * remainder))
                     if not floor:
-                        rate = skip_rate(table, first_row, floor, excess, least_square)
-                    proposed = rate
-                    remainder += math.log(next_uniform(streams, tree)) / rate
-                    continue
-                if floor:
-                    least_square = gap_square / excess
-                needed, proposed = proposed * next_uniform(streams, tree), 0.0
-                if skip_rate(table, first_row, floor, excess, least_square) <= needed:
+                        rate = skip_rate(table, first_row, floor, excess, gap_square / low_floor_excess)
+                # The rate falls with R. So R drains at the last rate known, and the pick that ends the
+                # drain is kept with the chance (rate there) / (that rate).
+                remainder += math.log(next_uniform(streams, tree)) / rate
+                if remainder < 1.0:
+                    break
+                variance = variance_at(variances, remainder)
+                gap_square = (gap * whole / remainder) ** 2
+                excess = max(1.0 - variance, 0.0)
+                least_square = gap_square / (excess if floor else low_floor_variance - variance)
+                needed = rate * next_uniform(streams, tree)
+                rate = skip_rate(table, first_row, floor, excess, least_square)
+                if rate <= needed:
                     continue
                 square = gaussian_square_above(streams, tree, least_square)
-            pick = min(mass_at(log_variance, guide, scale, variance + gap_square / square), remainder)
+            pick = min(mass_at(variances, guide, shift, variance + gap_square / square), remainder)
             remainder -= pick
             if pick >= 1.0:
                 if used == len(mass):

@@ -18,7 +18,7 @@ from borelforest.analytic._compiled import kernel
 from borelforest.sampler._variance_curve import VarianceCurve
 
 # In units of the resolution. The second serves where resolved picks are very rare.
-FLOORS = (1 / 32, 1.0)
+FLOORS = (1 / 8, 1.0)
 NODES_PER_E_FOLD = 6
 # The rate is taken as 0 once the Gaussian tail has fallen by this many e-folds.
 NEGLIGIBLE = 100.0
@@ -36,14 +36,14 @@ class SkipRates(NamedTuple):
 
 
 def skip_rates(curve: VarianceCurve) -> SkipRates:
-    nearest = 1.0 - float(curve.variance(1.05 * curve.resolution))
-    span = math.log(-math.expm1(curve.log_variance[-1]) / nearest)
+    nearest = 1.0 - curve.variance(np.array([1.05 * curve.resolution]))[0]
+    span = math.log((1.0 - curve.variances[-1]) / nearest)
     first_row = math.log(nearest) - 1 / NODES_PER_E_FOLD
     excess = np.exp(first_row + np.arange(int(span * NODES_PER_E_FOLD) + 5) / NODES_PER_E_FOLD)
 
     # The trapezoid rule in ln ln(f / m), which converges faster than any power of its spacing.
     spacing = 0.2
-    depth = np.exp(np.arange(-10.0, 3.8, spacing))
+    depth = np.exp(np.arange(-10.0, 3.6, spacing))
     masses = np.array(FLOORS)[:, None] * np.exp(-depth)
     floor_variance = curve.variance(np.array(FLOORS) * curve.resolution)[:, None]
     rise = np.maximum(curve.variance(masses * curve.resolution) - floor_variance, 0.0)[:, None, :]
@@ -51,7 +51,7 @@ def skip_rates(curve: VarianceCurve) -> SkipRates:
     relief = rise / (rise + (floor_variance - 1.0 + excess)[:, :, None])
 
     last_square = 2 * NEGLIGIBLE / relief[:, :, np.searchsorted(depth, 3.0)].min()
-    columns = np.arange(-1, int(math.log(last_square) / 2 * NODES_PER_E_FOLD) + 3)
+    columns = np.arange(-1, int(math.log(last_square) / 2 * NODES_PER_E_FOLD) + 4)
     log_rate = np.empty((len(FLOORS), len(excess), len(columns)))
     weights = (spacing * depth * masses)[:, None, :]
     for column, edge in enumerate(np.exp(columns / NODES_PER_E_FOLD) / math.sqrt(2)):
@@ -67,7 +67,7 @@ def skip_rates(curve: VarianceCurve) -> SkipRates:
 def _cubic(place: float, before: float, left: float, right: float, after: float) -> float:
     """The cubic through four evenly spaced values, at `place` from 0 (left) to 1 (right)."""
     bend = (2.0 - place) * (before - 2.0 * left + right) + (1.0 + place) * (left - 2.0 * right + after)
-    return left + place * (right - left - (1.0 - place) * bend / 6.0)
+    return left + place * (right - left - (1.0 - place) * bend * (1 / 6))
 
 
 @kernel
@@ -85,17 +85,15 @@ def _along_row(table: Floats, floor: int, row: int, place: float) -> float:
 @kernel
 def skip_rate(table: Floats, first_row: float, floor: int, excess: float, least_square: float) -> float:
     """The rate for `FLOORS[floor]`, where `excess` is 1 - σ²(R) and `least_square` is t², at least 1."""
-    column = 1.0 + 0.5 * math.log(least_square) * NODES_PER_E_FOLD
-    rate = 0.0
-    if column < table.shape[2] - 2:
-        row = max(1.0, (math.log(max(excess, 1e-300)) - first_row) * NODES_PER_E_FOLD)
-        at = int(row)
-        log_rate = _cubic(
-            row - at,
-            _along_row(table, floor, at - 1, column),
-            _along_row(table, floor, at, column),
-            _along_row(table, floor, at + 1, column),
-            _along_row(table, floor, at + 2, column),
-        )
-        rate = math.exp(log_rate)
-    return rate
+    last_column = table.shape[2] - 3.0
+    column = min(1.0 + 0.5 * math.log(least_square) * NODES_PER_E_FOLD, last_column)
+    row = max(1.0, (math.log(excess) - first_row) * NODES_PER_E_FOLD)
+    at = int(row)
+    log_rate = _cubic(
+        row - at,
+        _along_row(table, floor, at - 1, column),
+        _along_row(table, floor, at, column),
+        _along_row(table, floor, at + 1, column),
+        _along_row(table, floor, at + 2, column),
+    )
+    return math.exp(log_rate) * (column < last_column)

@@ -1,4 +1,8 @@
-"""σ²(m) as a table that a kernel can read in both directions."""
+"""σ²(m) as a table that a kernel can read in both directions without a logarithm.
+
+The bits of a positive float, read as an integer, rise with it: linearly within an octave, and equally from
+one octave to the next. The table's nodes are evenly spaced in that integer.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,92 +10,115 @@ from typing import NamedTuple
 import numpy as np
 
 from borelforest.analytic._arrays import Floats, Ints
-from borelforest.analytic._compiled import inlined
+from borelforest.analytic._compiled import kernel
 from borelforest.analytic.spectra import Spectrum
 
-NODES_PER_E_FOLD = 64
-E_FOLDS_BELOW_RESOLUTION = 20
+BITS_IN_CELL = 42  # Of the mantissa's 52, which leaves 1,024 cells an octave.
+CELL = 2**BITS_IN_CELL
+SMALLEST = 2.0**-26  # In units of the resolution. Lighter picks are rounded up to it.
+FIRST_BITS = int(np.float64(SMALLEST).view(np.int64))
 # Keeps the curve invertible where σ² is level to the last bit, as it can be for warm dark matter.
-LEAST_SLOPE = 1e-12
+LEAST_SLOPE = 1e-11
 
 
 class VarianceCurve(NamedTuple):
-    """ln σ² against ln m, both relative to their values at the resolution, joined by straight lines.
+    """σ² against m, both relative to their values at the resolution, joined by straight lines.
 
-    That is exact for a power law. Both directions use the same lines, so a small step moves a mass a little,
-    whatever the error of the table. `guide[k]` is the last node at or above `log_variance[0] - k / scale`.
+    Values are good to 3e-7 and slopes to 0.1%. Both directions use the same lines, so a small step moves a
+    mass only a little. `guide[k]` is the last node whose bits are at most `k << shift` below the first's.
     """
 
-    log_variance: Floats
+    variances: Floats
     guide: Ints
-    scale: float
+    shift: int
     resolution: float
     unit_variance: float
 
-    def variance(self, mass: Floats | float) -> Floats:
+    def variance(self, mass: Floats) -> Floats:
         """σ²(m) over σ² at the resolution."""
-        log_mass = np.log(np.asarray(mass) / self.resolution)
-        return np.asarray(np.exp(np.interp(log_mass, _log_masses(len(self.log_variance)), self.log_variance)))
+        self.check_covers(mass)
+        relative = np.maximum(mass / self.resolution, SMALLEST).ravel()
+        _to_variances(self.variances, relative)
+        return relative.reshape(mass.shape)
 
     def mass(self, variance: Floats) -> Floats:
-        """The inverse of `variance`, and 0 beyond the small end of the table."""
-        nodes = _log_masses(len(self.log_variance))
-        log_mass = np.interp(-np.log(variance), -self.log_variance, nodes, left=-np.inf)
-        return np.asarray(self.resolution * np.exp(log_mass))
+        """The inverse of `variance`, for a flat array."""
+        values = np.maximum(variance, self.variances[-2])
+        _to_masses(self.variances, self.guide, self.shift, values)
+        return self.resolution * values
+
+    def check_covers(self, mass: Floats) -> None:
+        """Kernels do not check their indices."""
+        if _node_below(mass.max(initial=0.0) / self.resolution) >= len(self.variances) - 2:
+            raise ValueError("a halo is heavier than the largest mass that was prepared for")
 
     def gaps(self, spectrum: Spectrum, redshifts: Floats) -> Floats:
         """δ1 - δ0 of each step, over σ at the resolution."""
         return np.diff(spectrum.threshold(redshifts)) / math.sqrt(self.unit_variance)
 
-    @property
-    def largest(self) -> float:
-        """The largest mass that a kernel may look up."""
-        return self.resolution * math.exp(
-            (len(self.log_variance) - 1.5) / NODES_PER_E_FOLD - E_FOLDS_BELOW_RESOLUTION
-        )
 
-
-def _log_masses(count: int) -> Floats:
-    return np.arange(count) / NODES_PER_E_FOLD - E_FOLDS_BELOW_RESOLUTION
+def _node_below(mass: float) -> int:
+    return (int(np.float64(mass).view(np.int64)) - FIRST_BITS) // CELL
 
 
 def variance_curve(spectrum: Spectrum, resolution: float, largest: float) -> VarianceCurve:
     """Tabulate σ² from far below the resolution to just above `largest`."""
-    e_folds = E_FOLDS_BELOW_RESOLUTION + math.log(max(largest / resolution, 2.0))
-    log_mass = _log_masses(int(e_folds * NODES_PER_E_FOLD) + 3)
-    mass = resolution * np.exp(log_mass)
+    count = _node_below(max(largest / resolution, 2.0)) + 4
+    nodes = (FIRST_BITS + CELL * np.arange(count, dtype=np.int64)).view(np.float64)
+    mass = resolution * nodes
     known = np.clip(mass, *spectrum.mass_range)
-    values = np.minimum.accumulate(spectrum.variance(known) * (known / mass) ** spectrum.slope(known))
-    unit = float(values[E_FOLDS_BELOW_RESOLUTION * NODES_PER_E_FOLD])
-    log_variance = np.log(values / unit) - LEAST_SLOPE * log_mass
-    depth = log_variance[0] - log_variance
-    scale = 4 * len(depth) / depth[-1]
-    guide = np.searchsorted(depth * scale, np.arange(4 * len(depth) + 2), side="right") - 1
-    return VarianceCurve(log_variance, np.minimum(guide, len(depth) - 2), scale, resolution, unit)
+    values, outside = np.array(spectrum.variance(known)), known != mass
+    values[outside] *= (known / mass)[outside] ** spectrum.slope(known[outside])
+    values = np.minimum.accumulate(values)
+    unit = float(values[_node_below(1.0)])
+    variances = values / unit * (1 - LEAST_SLOPE * np.log(nodes))
+
+    bits = variances.view(np.int64)
+    depth = bits[0] - bits
+    shift = int(depth[-1] // (4 * count)).bit_length()
+    first_key = -(-depth >> shift)
+    guide = np.repeat(np.arange(count), np.diff(first_key, append=first_key[-1] + 2))
+    return VarianceCurve(variances, np.minimum(guide, count - 2), shift, resolution, unit)
 
 
-@inlined
-def variance_at(log_variance: Floats, mass: float) -> float:
+@kernel
+def _bits(number: float) -> int:
+    return int(np.float64(number).view(np.int64))
+
+
+@kernel
+def variance_at(variances: Floats, mass: float) -> float:
     """`VarianceCurve.variance` for a kernel, of a mass in units of the resolution."""
-    place = (math.log(mass) + E_FOLDS_BELOW_RESOLUTION) * NODES_PER_E_FOLD
-    node = int(place)
-    return math.exp(log_variance[node] + (place - node) * (log_variance[node + 1] - log_variance[node]))
+    place = _bits(mass) - FIRST_BITS
+    node = place >> BITS_IN_CELL
+    return float(variances[node] + (place & (CELL - 1)) / CELL * (variances[node + 1] - variances[node]))
 
 
-@inlined
-def mass_at(log_variance: Floats, guide: Ints, scale: float, variance: float) -> float:
+@kernel
+def mass_at(variances: Floats, guide: Ints, shift: int, variance: float) -> float:
     """`VarianceCurve.mass` for a kernel, in units of the resolution."""
-    wanted = math.log(variance)
-    mass = 0.0
-    if wanted < log_variance[0]:
-        cell = int((log_variance[0] - wanted) * scale)
-        low, high = guide[cell], guide[cell + 1] + 1
-        while high - low > 1:
-            middle = (low + high) >> 1
-            if log_variance[middle] >= wanted:
-                low = middle
-            else:
-                high = middle
-        place = low + (wanted - log_variance[low]) / (log_variance[high] - log_variance[low])
-        mass = math.exp(place / NODES_PER_E_FOLD - E_FOLDS_BELOW_RESOLUTION)
-    return mass
+    # No array is last used inside a branch, or numba would count references on every call.
+    variance = min(variance, variances[0])
+    key = (_bits(variances[0]) - _bits(variance)) >> shift
+    low, high = guide[key], guide[key + 1] + 1
+    while high - low > 2:
+        middle = (low + high) >> 1
+        if variances[middle] >= variance:
+            low = middle
+        else:
+            high = middle
+    low += variances[low + 1] >= variance  # The usual last step, without a branch to mispredict.
+    within = (variance - variances[low]) / (variances[low + 1] - variances[low])
+    return float(np.int64(FIRST_BITS + low * CELL + int(within * CELL)).view(np.float64))
+
+
+@kernel
+def _to_variances(variances: Floats, values: Floats) -> None:
+    for index in range(len(values)):
+        values[index] = variance_at(variances, values[index])
+
+
+@kernel
+def _to_masses(variances: Floats, guide: Ints, shift: int, values: Floats) -> None:
+    for index in range(len(values)):
+        values[index] = mass_at(variances, guide, shift, values[index])
