@@ -22,7 +22,7 @@ wanted, shed, flux = sp.symbols("W P F", positive=True)
     statement=r"""Over a short step $\Delta$, eq. 21 gives a parent of mass 1 progenitors at the rate
     $W(x) = t/(x s^{3/2})$, in units of $\Delta/\sqrt{2\pi}$, where $s = S(x) - S(1)$ and $t = -ds/dx$.
     The algorithm lets $S$ jump at the rate $s^{-3/2}\,ds$, reflects the jumps beyond $h = s(1/2)$, and breaks
-    up the mass that is shed. Main progenitors ($x > 1/2$) and all others then appear at exactly the rate $W$.""",
+    up the mass that is shed. Main progenitors ($x > 1/2$) and all others then appear at the rate $W$.""",
     scope="""Any smooth, falling variance for which the two chances lie between 0 and 1; the sampler checks
     that on a grid, and refuses otherwise. This is a proof about the rates. That the compiled sampler has the
     right mean over a finite step is the statistical claim consistent-mean.""",
