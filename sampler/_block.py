@@ -38,7 +38,7 @@ class Block(NamedTuple):
         descendant += self.descendant
         descendant[start] = -1
         tree = np.repeat(np.arange(len(start)), self.length)
-        columns = {"mass": self.mass, "snapshot": self.snapshot, "weight": self.weight}
+        columns: dict[str, Any] = {"mass": self.mass, "snapshot": self.snapshot, "weight": self.weight}
         return Forest(descendant=descendant, tree=tree, **columns, **description)
 
 
@@ -68,7 +68,9 @@ class Grower:
                     mass, weight = mass[order], None if weight is None else weight[order]
             ancestor = None if is_output else parent
             if is_output or not len(mass):
-                levels.append(Progenitors(mass, parent, weight))
+                # Copied, since a splitter may return the start of a much larger buffer.
+                mass = mass.copy()
+                levels.append(Progenitors(mass, parent.copy(), None if weight is None else weight.copy()))
             if not len(mass):
                 break
         return levels

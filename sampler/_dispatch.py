@@ -2,10 +2,11 @@
 
 import os
 import secrets
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from borelforest.analytic._arguments import shown
 from borelforest.sampler._block import Batch
@@ -13,6 +14,7 @@ from borelforest.sampler._block import Batch
 Result = TypeVar("Result")
 
 _HALOES_IN_FLIGHT = 40_000_000
+_RECOUNT_SECONDS = 5.0
 _REMEMBERED_RUNS = 4
 # In a worker process: the work of its latest runs, so that an algorithm's tables are sent only once.
 _remembered: dict[str, Callable[[Batch], Any]] = {}
@@ -27,33 +29,52 @@ def results_in_order(
         return
     if not callable(getattr(executor, "submit", None)):
         raise ValueError(f"executor must be a concurrent.futures executor, not {shown(executor)}")
-    run, window = secrets.token_hex(8), 2 * _worker_count(executor) + 1
-    pending: deque[tuple[Batch, Future[Any]]] = deque()
-
-    def submit(batch: Batch, send_work: bool) -> Future[Any]:
-        if isinstance(executor, ThreadPoolExecutor):
-            return executor.submit(work, batch)
-        return executor.submit(_run_remembered, run, batch, work if send_work else None)
-
-    def take_oldest() -> Result:
-        batch, future = pending[0]
-        if (result := future.result()) is None:  # It met a worker that is new to this run.
-            result = submit(batch, send_work=True).result()
-        pending.popleft()
-        return result  # type: ignore[no-any-return]
-
+    flight = _Flight(work, executor)
     try:
-        for index, batch in enumerate(batches):
-            pending.append((batch, submit(batch, send_work=index < window // 2)))
-            while len(pending) >= window or (
-                len(pending) > 1 and sum(waiting.haloes for waiting, _ in pending) > _HALOES_IN_FLIGHT
-            ):
-                yield take_oldest()
-        while pending:
-            yield take_oldest()
+        for batch in batches:
+            flight.add(batch)
+            while flight.is_full():
+                yield flight.take_oldest()
+        while flight.pending:
+            yield flight.take_oldest()
     finally:
-        for _, future in pending:
+        for _, future in flight.pending:
             future.cancel()
+
+
+class _Flight(Generic[Result]):
+    """The batches that have been submitted and not yet taken."""
+
+    def __init__(self, work: Callable[[Batch], Result], executor: Executor) -> None:
+        self.pending: deque[tuple[Batch, Future[Any]]] = deque()
+        self._work, self._executor, self._run = work, executor, secrets.token_hex(8)
+        self._workers, self._counted_at = _worker_count(executor), time.monotonic()
+        self._copies_due = self._workers
+
+    def add(self, batch: Batch) -> None:
+        self.pending.append((batch, self._submit(batch)))
+
+    def is_full(self) -> bool:
+        if time.monotonic() - self._counted_at > _RECOUNT_SECONDS:  # Batch systems add workers late.
+            self._workers, self._counted_at = _worker_count(self._executor), time.monotonic()
+        haloes = sum(batch.haloes for batch, _ in self.pending)
+        return len(self.pending) > (1 if haloes > _HALOES_IN_FLIGHT else 2 * self._workers)
+
+    def take_oldest(self) -> Result:
+        batch, future = self.pending[0]
+        result: Result | None = future.result()
+        while result is None:  # It met a worker that is new to this run.
+            self._copies_due = self._workers
+            result = self._submit(batch).result()
+        self.pending.popleft()
+        return result
+
+    def _submit(self, batch: Batch) -> Future[Any]:
+        if isinstance(self._executor, ThreadPoolExecutor):
+            return self._executor.submit(self._work, batch)
+        self._copies_due -= 1
+        work = self._work if self._copies_due >= 0 else None
+        return self._executor.submit(_run_remembered, self._run, batch, work)
 
 
 def _run_remembered(run: str, batch: Batch, work: Callable[[Batch], Any] | None) -> Any:

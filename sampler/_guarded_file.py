@@ -88,9 +88,9 @@ class GuardedFile:
 
 def restore(path: Path, length: int, patches: Iterable[Patch]) -> None:
     """Bring a file to a recorded checkpoint. Doing it twice, or after a half-done attempt, is harmless."""
+    if not path.exists() or path.stat().st_size < length:
+        raise ValueError(f"{path} is missing or cut short: pass --overwrite to start again")
     with path.open("rb+", buffering=0) as file:
-        if os.fstat(file.fileno()).st_size < length:
-            raise ValueError(f"{path} has been cut short: pass --overwrite to start again")
         for offset, patch in patches:
             _write_all(file.fileno(), memoryview(patch), offset)
         file.truncate(length)

@@ -1,6 +1,6 @@
 """Checks a request for trees against the limits, and divides it into batches."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from importlib.metadata import version
 from typing import Any
 
@@ -28,7 +28,7 @@ TREE_HALOES = Limit("haloes per tree", 100_000_000, "raise the resolution or ask
 TREE_SPLITS = Limit("partitions per tree", 2_000_000_000, "raise the resolution or max_step")
 
 # Enough haloes to hide Python's cost per step, and few enough to stay in the processor's cache.
-BATCH_HALOES = 300_000
+BATCH_HALOES = 500_000
 _BATCH_TREE_OUTPUTS = 2**22
 
 
@@ -54,6 +54,8 @@ class Plan:
         self.redshifts = _checked_redshifts(redshifts)
         self.max_step = None if max_step is None else positive(max_step, "max_step")
         self._steps = _step_redshifts(self.redshifts, self.max_step)
+        for index in np.flatnonzero(np.diff(spectrum.threshold(self._steps)) <= 0)[:1]:
+            raise ValueError(f"the redshifts near {self._steps[index]:g} are too close to tell apart")
         self.resolution = positive(resolution, "resolution")
         self.seed = seed_integer(seed)
         self._count = whole(count, "count")
@@ -119,8 +121,8 @@ def spectrum_data(spectrum: Spectrum) -> dict[str, Any]:
     }
 
 
-def _checked_redshifts(redshifts: Any) -> Floats:
-    if isinstance(redshifts, str) or not np.iterable(redshifts) or not hasattr(redshifts, "__len__"):
+def _checked_redshifts(redshifts: object) -> Floats:
+    if isinstance(redshifts, str) or not (isinstance(redshifts, Collection) and np.iterable(redshifts)):
         raise ValueError(f"redshifts must be a list of numbers, not {shown(redshifts)}")
     OUTPUTS.enforce(len(redshifts))
     values = np.array([finite(value, "a redshift") for value in redshifts])

@@ -79,6 +79,8 @@ def read_own_file(path: Path) -> Forest:
     descendant[start] = -1
     if (descendant >= np.arange(len(mass))).any() or snapshot.min() < 0 or snapshot.max() >= len(times):
         raise ValueError(f"{path} is damaged: a link or a snapshot number is out of range")
+    if not ((snapshot > snapshot.take(descendant)) | is_root).all():
+        raise ValueError(f"{path} is damaged: a halo is not earlier than its descendant")
     mass *= MASS_UNIT
     bits = mass.view(np.int64)
     bits += columns[ROUNDING]

@@ -1,6 +1,7 @@
 """Puts trees into the groups and datasets of a Gadget-4 style file."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -95,12 +96,12 @@ def _cosmology(spectrum: dict[str, Any]) -> dict[str, float]:
     return {"HubbleParam": parameters.get("H0", 100) / 100, "Omega0": omega_m, "OmegaLambda": omega_lambda}
 
 
-def append(file: Any, columns: Columns, first_tree: int, first_halo: int) -> None:
+def append(datasets: Callable[[str], Any], columns: Columns, first_tree: int, first_halo: int) -> None:
     """Add whole trees. As in Gadget-4, offsets count through all the files of a set."""
     length = columns[LENGTH]
     table = {_START: first_halo + np.cumsum(length) - length, _TREE_ID: first_tree + np.arange(len(length))}
     for name, values in {**columns, **table}.items():
-        dataset = file[name]
+        dataset = datasets(name)
         filled = len(dataset)
         dataset.resize((filled + len(values),))
         dataset[filled:] = values

@@ -26,9 +26,8 @@ def plot_tree(forest: Forest, tree: int, ax: Axes | None, most: int) -> Axes:
     weighed = mass[mass > 0] if mass.any() else np.ones(1)
     low, high = weighed.min(), weighed.max()
     mass = mass.clip(low)  # A simulation's subhaloes can have mass 0.
-    dots = ax.scatter(
-        *points.T, s=2 + 90 * (mass / high) ** (2 / 3), c=mass, norm=LogNorm(low, high), zorder=2
-    )
+    area = 2 + 90 * (mass / high) ** (2 / 3)
+    dots = ax.scatter(column, points[:, 1], s=area, c=mass, norm=LogNorm(low, high), zorder=2)
     unit = "particles" if forest.timed_by == "ratio" else r"$M_\odot/h$"
     ax.figure.colorbar(dots, ax=ax, label=f"mass [{unit}]")
     shown = "" if len(rows) == len(all_rows) else f"the heaviest {len(rows):,} of "

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from borelforest.analytic._arguments import shown
+from borelforest.analytic._arguments import shown, whole
 from borelforest.analytic._spectrum_record import rebuild
 from borelforest.analytic.spectra import Spectrum
 from borelforest.sampler._block import Batch, Grower
@@ -50,6 +50,7 @@ def open_run(
     With `resume`, a seed or algorithm of None means that of the earlier run. The result is None if that run
     has already finished, and a new run if there was none.
     """
+    files = whole(files, "files")
     with claim(path) as workspace:
         if resume and (checkpoint := workspace.load()):
             plan = _same_plan(request, files, checkpoint.recipe, checkpoint.files, workspace.folder)
@@ -66,7 +67,7 @@ def open_run(
         try:
             yield TreeRun(workspace, plan, checkpoint)
         except BaseException as error:
-            if checkpoint.recipe and workspace.has_checkpoint():
+            if not isinstance(error, ValueError) and checkpoint.recipe and workspace.has_checkpoint():
                 flag = "with --resume in place of --overwrite" if overwrite else "with --resume"
                 error.add_note(f"to finish, run the same command {flag}")
             raise

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from borelforest.analytic._arguments import whole
 from borelforest.analytic._limits import Limit
 from borelforest.sampler._guarded_file import GuardedFile, restore
 from borelforest.sampler._output import check_destination, publish
-from borelforest.sampler._tree_file import LENGTH, MASS, member_paths
+from borelforest.sampler._tree_file import LENGTH, MASS, is_own_file, member_paths
 from borelforest.sampler._tree_layout import Columns, Layout, append, set_counts
 from borelforest.sampler._workspace import Checkpoint, Workspace
 
@@ -50,6 +51,7 @@ class TreeWriter:
         self._spans = file_spans(layout.trees, checkpoint.files)
         self._guard: GuardedFile | None = None
         self._file: Any = None
+        self._datasets: Callable[[str], Any]
         self._opened_at = 0.0
 
     def write(self, blocks: Iterable[Columns], advance: Callable[[int], None]) -> None:
@@ -74,10 +76,13 @@ class TreeWriter:
     def _begin(self) -> None:
         state = self._state
         if not state.trees:
-            self._workspace.clear()
             self._check_room()
+            self._workspace.clear()
             self._workspace.save(state)
         elif not state.sealed:
+            for member in range(state.member):
+                if not is_own_file(draft := self._workspace.draft(member)):
+                    raise ValueError(f"{draft} is missing or cut short: pass --overwrite to start again")
             restore(self._workspace.draft(state.member), state.length, state.patches)
 
     def _append(self, columns: Columns) -> None:
@@ -86,7 +91,7 @@ class TreeWriter:
             member = next(index for index, (_, stop) in enumerate(self._spans) if state.trees < stop)
             self._open(member, create=state.trees == self._spans[member][0])
         assert self._guard is not None
-        append(self._file, columns, state.trees, state.haloes)
+        append(self._datasets, columns, state.trees, state.haloes)
         self._guard.check()
         self._guard.start_writeback()
         state.trees += len(columns[LENGTH])
@@ -114,6 +119,7 @@ class TreeWriter:
         self._guard = GuardedFile(draft)
         # With no chunk cache, rows go to the disk without a copy.
         self._file = h5py.File(self._guard, "w" if create else "r+", rdcc_nbytes=0)
+        self._datasets = cache(self._file.__getitem__)
         if create:
             self._layout.create(self._file, state.recipe, state.run, member, state.files)
 
@@ -138,6 +144,7 @@ class TreeWriter:
     def _check_room(self) -> None:
         """Refuse only what is hopeless, since the size is an estimate."""
         needed, free = self._layout.expected_bytes(), _free_bytes(self._workspace.folder)
+        free += sum(draft.stat().st_size for draft in self._workspace.drafts())
         if needed > 2 * free:
             raise ValueError(
                 f"the limit on disk space is the {free / 1e9:,.3g} GB free, and this asks for about "

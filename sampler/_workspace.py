@@ -45,6 +45,9 @@ class Workspace:
     def draft(self, member: int) -> Path:
         return self.folder / f"{member}.draft"
 
+    def drafts(self) -> list[Path]:
+        return list(self.folder.glob("*.draft"))
+
     def has_checkpoint(self) -> bool:
         return self._checkpoint.exists()
 
@@ -87,7 +90,7 @@ class Workspace:
     def clear(self) -> None:
         """Forget the run. The checkpoint goes first, so that it never describes a missing draft."""
         self._checkpoint.unlink(missing_ok=True)
-        for draft in self.folder.glob("*.draft"):
+        for draft in self.drafts():
             draft.unlink()
 
 

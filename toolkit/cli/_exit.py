@@ -4,6 +4,7 @@ Bad input and failed reads or writes give 2. Ctrl-C, SIGTERM and a closed pipe g
 number, as in a shell. Notes added to an exception with `add_note` join its line.
 """
 
+import gc
 import os
 import signal
 import sys
@@ -45,6 +46,7 @@ def run(app: typer.Typer) -> NoReturn:
         else:
             raise
         _drop_unwritable_output()
+    gc.freeze()  # Spares the exit a search for garbage among numba's and sympy's many objects.
     sys.exit(status)
 
 

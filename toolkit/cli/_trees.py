@@ -1,5 +1,8 @@
 """`borelforest trees`."""
 
+import gc
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,6 +17,7 @@ if TYPE_CHECKING:
 
 
 def trees(
+    context: typer.Context,
     *,
     mass: Annotated[
         str | None, typer.Option(metavar="M[,M...]", help="Root mass in Msun/h, or a comma list of them.")
@@ -68,6 +72,10 @@ def trees(
     if jobs is not None and scheduler is not None:
         raise ValueError("give --jobs or --scheduler, not both")
 
+    # Start-up makes no garbage to speak of, and looking for it there takes a third of the time.
+    gc.disable()
+    context.call_on_close(gc.enable)
+
     from borelforest.cli._workers import checked_jobs, workers
     from borelforest.sampler._tree_run import open_run
 
@@ -91,12 +99,19 @@ def trees(
             say(f"resuming with {done:,} of {total:,} trees done")
         with workers(jobs, scheduler) as executor, progress("trees", total) as advance:
             advance(done)
-            run.finish(executor, advance)
+            run.finish(executor, partial(_after_batch, advance))
     where = run.paths[0] if files == 1 else f"{run.paths[0]} to {run.paths[-1].name}"
     print(
-        f"{total:,} trees, {run.checkpoint.haloes:,} haloes "
+        f"{total:,} tree{'s' * (total != 1)}, {run.checkpoint.haloes:,} haloes "
         f"(algorithm {run.plan.algorithm}, seed {run.plan.seed}): {where}"
     )
+
+
+def _after_batch(advance: Callable[[int], None], finished: int) -> None:
+    if not gc.isenabled():
+        gc.freeze()
+        gc.enable()
+    advance(finished)
 
 
 def _roots(mass: str | None, mass_file: Path | None, mass_function: str | None) -> "RootMasses":

@@ -4,6 +4,8 @@ import logging
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from contextlib import contextmanager
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
 
 from borelforest.analytic._arguments import whole
 from borelforest.analytic._limits import Limit
@@ -41,8 +43,7 @@ def _cluster(address: str) -> Iterator[Executor]:
     if not address.strip():  # Dask would start a cluster of its own.
         raise ValueError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
     # Dask logs tracebacks for the faults that it also raises, and those get their one line here.
-    for noisy in ("distributed", "tornado", "asyncio", "concurrent.futures"):
-        logging.getLogger(noisy).setLevel(logging.CRITICAL + 1)
+    logging.disable()
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -51,8 +52,23 @@ def _cluster(address: str) -> Iterator[Executor]:
         if not client.nthreads():
             say(f"waiting for a worker to join {address}")
             client.wait_for_workers(1)
+        _check_versions(client)
         yield client.get_executor(pure=False)
-    except (CancelledError, distributed.KilledWorker, distributed.comm.CommClosedError) as error:
-        raise OSError(f"the Dask cluster at {address} stopped the run: {error!r}") from None
+    except distributed.KilledWorker:
+        raise OSError(
+            f"one batch of trees kept killing workers at {address}: give them more memory"
+        ) from None
+    except Exception as error:
+        if client.status == "running" and not isinstance(error, CancelledError):
+            raise
+        raise OSError(f"lost the Dask scheduler at {address}") from None
     finally:
         client.close(timeout=_CONNECT_SECONDS)
+
+
+def _check_versions(client: Any) -> None:
+    """Another version could grow other trees from the same seed."""
+    ours = version("borelforest")
+    for worker, theirs in client.run(version, "borelforest", on_error="return").items():
+        if isinstance(theirs, PackageNotFoundError) or (isinstance(theirs, str) and theirs != ours):
+            raise ValueError(f"install borelforest {ours} for the Dask worker at {worker}, which lacks it")

@@ -1,0 +1,183 @@
+"""`borelforest trees`, start-up and file included: speed on one core and on two, memory, and scaling.
+
+The workload is 1,000 trees of 1e12 Msun/h with resolution 1e8 and 64 outputs to z = 10. The baseline is the
+time of 420,000 of NumPy's bulk normal draws, which is what one such tree was measured to cost pchtrees.
+Give a pchtrees binary, with its `data` folder beside it, to time that too. The long runs write up to 7 GB
+to the temporary folder.
+"""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import h5py
+import numpy as np
+from _measure import process_cost, seconds, show
+
+from borelforest.analytic.spectra import from_colossus
+from borelforest.sampler import grow_forest
+
+MILLENNIUM = Path(__file__).resolve().parents[2] / "shared" / "data" / "power_millennium.dat"
+BASELINE_DRAWS = 420_000
+TARGETS = {"sequential": 1, "consistent": 2}
+TREES = [sys.executable, "-m", "borelforest", "trees", "--mass", 1e12, "--seed", 1, "--out", "trees.hdf5"]
+WORKLOAD = ["--resolution", 1e8, "--redshifts", "0:10:64"]
+PCHTREES_PARAMETERS = """
+[runtime]
+data_path = "./data"
+iseed = -1
+max_trees_per_file = 1000
+[output]
+output_format = 'hdf5'
+file_base = './trees'
+mres = 1e8
+nlev = 64
+[cosmology]
+omega0 = 0.25
+lambda0 = 0.75
+h0 = 0.73
+omegab = 0.04
+CMB_T0 = 2.73
+[powerspec]
+itrans = -1
+pkinfile = "pk_Mill.dat"
+nspec = 1.0
+dndlnk = 0.0
+kref = 1.0
+sigma8 = 0.9
+[tree]
+G0 = 0.57
+gamma_1 = 0.38
+gamma_2 = -0.01
+eps1 = 0.1
+eps2 = 0.1
+"""
+
+
+@contextmanager
+def cores(number):
+    """Hold this process and its children to so many cores, where the system allows it."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, sorted(allowed)[:number])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, allowed)
+
+
+def cost(words, folder, jobs=1):
+    """Seconds, peak megabytes, haloes and bytes of a command that writes tree files into `folder`."""
+    with cores(jobs):
+        elapsed, memory = process_cost(words, folder)
+    haloes = size = 0
+    for path in Path(folder).glob("*.hdf5"):
+        with h5py.File(path) as file:
+            haloes += len(file["TreeHalos/SubhaloMass"])
+        size += path.stat().st_size
+        path.unlink()
+    return elapsed, memory, haloes, size
+
+
+def time_pchtrees(binary, count, folder):
+    shutil.copytree(binary.parent / "data", Path(folder) / "data")
+    (Path(folder) / "parameters.toml").write_text(PCHTREES_PARAMETERS)
+    words = [binary, "--params", "parameters.toml", "--mphalo", "1e12", "--zmax", "10.0", "--ntrees"]
+    cost([*words, 1], folder)  # It keeps its tables on disk.
+    elapsed, _, haloes, _ = min(cost([*words, count], folder) for _ in range(3))
+    show("pchtrees: trees a second", count / elapsed)
+    show("pchtrees: haloes a tree", haloes / count)
+    return elapsed
+
+
+def time_command(algorithm, spectrum, options, rivals, folder):
+    def run(count, jobs=1):
+        words = [*TREES, *WORKLOAD, *spectrum, "--algorithm", algorithm, "--count", count, "--jobs", jobs]
+        return cost(words, folder, jobs)
+
+    run(1)  # Compiles.
+    show(f"{algorithm}: seconds for one tree, which is the start-up", run(1)[0])
+    count = options.trees
+    elapsed, memory, haloes, size = min(run(count) for _ in range(3))
+    show(f"{algorithm}: trees a second on one core", count / elapsed)
+    show(f"{algorithm}: haloes a tree", haloes / count)
+    show(f"{algorithm}: bytes a halo", size / haloes)
+    for name, theirs in rivals.items():
+        show(f"{algorithm}: speed over that of {name}", theirs / elapsed, at_least=TARGETS[algorithm])
+    if options.short:
+        return
+    long, long_memory, long_haloes, _ = run(10 * count)
+    show(f"{algorithm}: nanoseconds a halo at ten times the trees", 1e9 * long / long_haloes)
+    show(f"{algorithm}: peak megabytes at ten times the trees", long_memory, at_most=1000)
+    show(f"{algorithm}: that, over the peak for {count:,} trees", long_memory / memory, at_most=1.1)
+    show(f"{algorithm}: speed on two cores over one, same run", long / run(10 * count, 2)[0], at_least=1.7)
+
+
+def time_refusals(spectrum, folder):
+    requests = [["--resolution", 1e-9], ["--count", 1e18], ["--redshifts", "0:1:1e15"], ["--max-step", 1e-12]]
+    slowest = 0
+    for request in requests:
+        words = [str(word) for word in [*TREES, *WORKLOAD, *spectrum, *request]]
+        start = time.perf_counter()
+        if subprocess.run(words, cwd=folder, capture_output=True).returncode != 2:
+            sys.exit(f"{request} was not refused")
+        slowest = max(slowest, time.perf_counter() - start)
+    show("seconds for the slowest refusal", slowest, at_most=5)
+
+
+def all_statistics(forest):
+    forest = replace(forest)  # Forgets what it has cached.
+    time = forest.times[6]
+    return forest.formation_redshift(), forest.count_above(1e9, time), forest.largest_ratios(time)
+
+
+def time_scaling():
+    grow = partial(grow_forest, 1e12, np.linspace(0, 10, 64), spectrum=from_colossus("millennium"), seed=1)
+    for algorithm in TARGETS:
+        for resolution, count in [(1e10, 8000), (1e8, 100), (1e6, 2)]:
+            work = partial(grow, count, resolution=resolution, algorithm=algorithm)
+            label = f"{algorithm}: nanoseconds a halo in memory, resolution {resolution:.0e}"
+            show(label, 1e9 * seconds(work, repeats=1) / len(work()))
+    for count in (50, 500):
+        forest = grow(count, resolution=1e8)
+        label = f"Forest: nanoseconds a halo for three statistics of {len(forest):,} haloes"
+        show(label, 1e9 * seconds(partial(all_statistics, forest), repeats=2) / len(forest))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--pchtrees", type=Path, default=os.environ.get("PCHTREES"), help="or set PCHTREES")
+    parser.add_argument("--power-spectrum", type=Path, default=MILLENNIUM, help="the Millennium P(k)")
+    parser.add_argument("--trees", type=int, default=1000)
+    parser.add_argument("--short", action="store_true", help="only the speed on one core")
+    options = parser.parse_args()
+    spectrum = ["--power-spectrum", options.power_spectrum.resolve(), "--omega-m", 0.25, "--sigma8", 0.9]
+    if not options.power_spectrum.exists():
+        print(f"  {options.power_spectrum} is absent: using the Millennium cosmology of colossus")
+        spectrum = ["--cosmology", "millennium"]
+
+    draws = seconds(partial(np.random.default_rng(1).standard_normal, BASELINE_DRAWS), repeats=50)
+    show("baseline: trees a second", 1 / draws)
+    rivals = {"the baseline": options.trees * draws}
+    with tempfile.TemporaryDirectory() as folder:
+        if options.pchtrees:
+            rivals["pchtrees"] = time_pchtrees(options.pchtrees.resolve(), options.trees, folder)
+        for algorithm in TARGETS:
+            time_command(algorithm, spectrum, options, rivals, folder)
+        if not options.short:
+            time_refusals(spectrum, folder)
+            time_scaling()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,78 @@
+"""How any command ends. Each case runs a small app of its own through the shared `run`."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+APP = """
+import os, signal, sys, time, warnings, typer
+from borelforest.cli._exit import run
+
+class Finalised:
+    def __del__(self):
+        signal.raise_signal(signal.SIGINT)
+
+def fail(error):
+    raise error
+
+def wrap_an_interrupt():
+    try:
+        signal.raise_signal(signal.SIGTERM)
+    except KeyboardInterrupt:
+        raise SystemError from None
+
+app = typer.Typer(add_completion=False)
+
+@app.command()
+def act(number: int = 0):
+    {action}
+
+run(app)
+"""
+
+
+def end(action, *arguments, stdout=subprocess.PIPE):
+    words = [sys.executable, "-c", APP.format(action=action), *(arguments or ["--number=1"])]
+    buffered = {**os.environ, "PYTHONUNBUFFERED": ""}
+    process = subprocess.run(
+        words, stdout=stdout, stderr=subprocess.PIPE, text=True, env=buffered, timeout=60
+    )
+    return process.returncode, process.stderr.removeprefix("borelforest: ")
+
+
+@pytest.mark.parametrize(
+    ("action", "status", "line"),
+    [
+        ("fail(typer.Exit(1))", 1, ""),
+        (r"fail(ValueError('two\n lines \x1b[0m'))", 2, "two lines \\x1b[0m\n"),
+        ("open('absent.txt')", 2, "absent.txt: No such file or directory\n"),
+        ("fail(MemoryError())", 2, "out of memory: ask for less at once\n"),
+        (r"warnings.warn('short\ntable')", 0, "warning: short table\n"),
+        ("signal.raise_signal(signal.SIGINT)", 130, "interrupted\n"),
+        ("Finalised(); time.sleep(30)", 130, "interrupted\n"),
+        ("wrap_an_interrupt()", 143, "interrupted\n"),
+    ],
+)
+def test_status_and_line(action, status, line):
+    assert end(action) == (status, line)
+
+
+@pytest.mark.parametrize("argument", ["--number=1.5", "--numbre=1"])
+def test_a_usage_error_is_one_line(argument):
+    status, line = end("pass", argument)
+    assert (status, line.count("\n")) == (2, 1)
+    assert "--number" in line
+
+
+def test_a_fault_of_ours_keeps_its_traceback():
+    assert "Traceback" in end("1 / 0")[1]
+
+
+@pytest.mark.parametrize("size", [1, 100_000])
+def test_a_closed_pipe_ends_quietly(size):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with os.fdopen(writer) as pipe:
+        assert end(f"print('x' * {size})", stdout=pipe) == (141, "")
