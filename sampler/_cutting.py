@@ -40,8 +40,10 @@ def _binomial(trials: Ints, r: Fraction, tree: Ints, streams: Streams) -> Ints:
     """How many of `trials[i]` uniform numbers lie below r, comparing them one binary digit at a time.
 
     A number is settled at the first digit where it differs from r, so each digit settles about half of those
-    left. Long division gives as many digits of r as that takes; those of r = 1 are 0.111...
+    left. Long division gives as many digits of r as that takes.
     """
+    if r == 1:
+        return trials
     below, unsettled, settled = np.zeros_like(trials), trials.copy(), np.empty_like(trials)
     remainder = r.numerator
     while remainder and unsettled.any():
