@@ -1,5 +1,20 @@
 """The numbered equations and figures of Sheth & Lemson (1999), as the preprint numbers them."""
 
+# The report's sections, in order, and the modules of claims in each. Any other module makes a last section.
+SECTIONS = {
+    "Poisson initial conditions: the laws": ("borel", "partition_law"),
+    "Poisson initial conditions: the partition algorithm": ("picks", "deletion"),
+    "The errata, in full": ("errata",),
+    "The oracles against complete listings": ("poisson_listings", "pick_listings"),
+    "Laws that the paper only simulated, and the kinds of arithmetic": ("count_laws", "oracle_arithmetic"),
+    "The exact samplers": ("exact_samplers", "exact_histories"),
+    "From Poisson to white noise": ("stirling",),
+    "Gaussian initial conditions": ("excursion_set", "white_noise", "gaussian_functions"),
+    "The algorithms against the theory: Figs. 1 to 4": ("figures_of_theory",),
+    "The model's side of the simulations: Figs. 5 to 10": ("figures_of_simulations",),
+    'Beyond the paper: the "consistent" algorithm': ("consistent_rates", "consistent_sampler"),
+}
+
 EQUATIONS = {
     "1": r"The Borel law $\eta(m,b)$",
     "2": r"The mass fraction $f(m,b)$",

@@ -13,21 +13,29 @@ from xml.etree.ElementTree import Element, tostring
 from latex2mathml.converter import convert_to_element
 from markupsafe import Markup, escape
 
+from borelforest.proofs._report.spacing import RELATIONS, tidy
+
 _MARKED = re.compile(r"`([^`]+)`|\$\$(.+?)\$\$|\$(.+?)\$", re.DOTALL)
-_SYMBOLS_BEFORE_BREAK = dict.fromkeys("=≤≥<>→≈≡∼≠⇒⟹⟶", 5) | dict.fromkeys("+−×·⋅", 14)
+_SYMBOLS_BEFORE_BREAK = dict.fromkeys(RELATIONS, 5) | dict.fromkeys("+−×·⋅", 14)
 
 
 def prose(text: str) -> Markup:
     pieces, end = [], 0
     for found in _MARKED.finditer(text):
         code, displayed, inline = found.groups()
-        pieces.append(escape(text[end : found.start()]))
+        pieces.append(_words(text[end : found.start()]))
         if code:
             pieces.append(Markup("<code>{}</code>").format(code))
         else:
             pieces.append(display(displayed) if displayed else _typeset(inline, displayed=False))
         end = found.end()
-    return Markup("").join([*pieces, escape(text[end:])])
+    return Markup("").join([*pieces, _words(text[end:])])
+
+
+def _words(text: str) -> Markup:
+    """Curl the quotes, and keep "eq." on the line of its number."""
+    text = re.sub(r'"([^"]*)"', r"“\1”", text).replace("'", "’")
+    return escape(re.sub(r"(?i)\b(eqs?\.|figs?\.) ", "\\1\N{NO-BREAK SPACE}", text))
 
 
 def display(latex: str) -> Markup:
@@ -47,12 +55,13 @@ def chance(probability: float) -> Markup:
 @cache
 def _typeset(latex: str, *, displayed: bool) -> Markup:
     try:
-        row = convert_to_element(latex)[0]
+        row = convert_to_element(latex, display="block" if displayed else "inline")[0]
     except Exception:  # The converter's errors share no base class. The source is still readable.
         return Markup('<code class="untypeset">{}</code>').format(latex)
     for node in row.iter():
         node.text = node.text and html.unescape(node.text)
-    return Markup("<wbr>").join(_math(piece, displayed) for piece in _breakable(list(row)))
+    tidy(row)
+    return Markup("<wbr/>").join(_math(piece, displayed) for piece in _breakable(list(row)))
 
 
 def _breakable(nodes: list[Element]) -> list[list[Element]]:

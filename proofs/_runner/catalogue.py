@@ -9,13 +9,14 @@ from importlib import import_module
 
 from borelforest.analytic._arguments import shown
 from borelforest.proofs._claim import Claim
-from borelforest.proofs._paper import EQUATIONS
+from borelforest.proofs._paper import SECTIONS
 from borelforest.proofs._runner.judge import explain
 from borelforest.proofs._runner.outcome import Entry, Outcome
 from borelforest.proofs._runner.workers import Lost, Workers
 
 CLAIMS = "borelforest.proofs._claims"
 _IMPORT_PATIENCE = 300.0
+_SECTION_OF = {f"{CLAIMS}.{name}": section for section, names in SECTIONS.items() for name in names}
 
 
 @dataclass(frozen=True)
@@ -45,14 +46,13 @@ def find_claims(workers: Workers, package: str = CLAIMS) -> Catalogue:
     names = [found.name for found in pkgutil.iter_modules(import_module(package).__path__)]
     modules = [f"{package}.{name}" for name in sorted(names) if not name.startswith("_")]
     answers = dict(workers.run(_entries_of, [[module] for module in modules], patience=_IMPORT_PATIENCE))
-    topics, faults = [], []
-    for module in modules:
+    entries, faults = [], []
+    for module in sorted(modules, key=[*_SECTION_OF, *modules].index):
         answer = answers[module]
         if isinstance(answer, Lost):
             faults.append(_unreadable(module, answer.reason))
         else:
-            topics.append(answer)
-    entries = [entry for topic in sorted(topics, key=_place_in_paper) for entry in topic]
+            entries += answer
     uses = Counter(entry.id for entry in entries)
     faults += [Outcome(entry=e, failure="Another claim has the same id.") for e in entries if uses[e.id] > 1]
     return Catalogue([entry for entry in entries if uses[entry.id] == 1], faults)
@@ -69,7 +69,7 @@ def _entries_of(module_name: str) -> list[Entry] | Lost:
             id=claim.id,
             module=module_name,
             name=name,
-            topic=topic,
+            topic=_SECTION_OF.get(module_name, topic),
             title=claim.title,
             statement=claim.statement,
             scope=claim.scope,
@@ -82,11 +82,6 @@ def _entries_of(module_name: str) -> list[Entry] | Lost:
         if isinstance(claim, Claim)
     ]
     return entries or Lost("It holds no claim. The name of a module of support code starts with `_`.")
-
-
-def _place_in_paper(topic: Sequence[Entry]) -> float:
-    order = {label: place for place, label in enumerate(EQUATIONS)}
-    return min((order.get(label, len(order)) for e in topic for label in e.equations), default=len(order))
 
 
 def _unreadable(module: str, reason: str) -> Outcome:

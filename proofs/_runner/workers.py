@@ -6,6 +6,7 @@ A `ProcessPoolExecutor` would abandon every pending task when one worker dies, a
 import multiprocessing
 import os
 import signal
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -129,7 +130,15 @@ def _worker_environment() -> Iterator[None]:
 
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, ConnectionError):  # The parent has gone.
         while True:
             work, task = pipe.recv()
             pipe.send(work(task))
+
+
+def _end_with_parent() -> None:
+    """A parent that is killed cannot stop its workers, and one of them may be in an endless loop."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

@@ -140,3 +140,13 @@ def test_a_failed_write_leaves_the_earlier_report(tmp_path, monkeypatch):
 def test_checking_a_folder_makes_nothing(tmp_path):
     check_folder(tmp_path / "new" / "deeper")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_only_binary_operators_are_left_to_the_browser_to_space():
+    operators = [text for tag, text in leaves(prose(r"$a/b - (-c)^{n-1} = f(>m|M)!$")) if tag == "mo"]
+    assert "".join(operators) == "−()=()"
+
+
+def test_tidying_loses_no_symbol():
+    markup = display(r"b_1' + T''(0) = \ln\left(-\sqrt{x}\right) \sum_{j \ge 1} \frac{1}{j!}")
+    assert "".join(text for _, text in leaves(markup)) == "b′1+T″(0)=ln(−x)∑j≥11j!"

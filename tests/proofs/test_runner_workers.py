@@ -2,11 +2,14 @@
 
 import multiprocessing
 import os
+import subprocess
+import sys
 import time
 from contextlib import closing
 
 import pytest
 
+from borelforest.proofs._paper import SECTIONS
 from borelforest.proofs._runner.catalogue import find_claims
 from borelforest.proofs._runner.schedule import run_claims
 from borelforest.proofs._runner.workers import Lost, Workers
@@ -16,7 +19,7 @@ import os
 from borelforest.proofs._claim import claim
 '''
 CLAIM = """
-@claim({id!r}, title="", statement="", scope="", evidence="exhaustive", equations={equations},
+@claim({id!r}, title="", statement="", scope="", evidence="exhaustive",
        mutants={{"two": {{"one": 2}}}})
 def {name}(log, one=1):
     log.require(one == 1, "one")
@@ -25,14 +28,14 @@ def {name}(log, one=1):
 """
 
 
-def claim_text(id, equations=(), last="pass"):
-    return CLAIM.format(id=id, name=id.replace("-", "_"), equations=equations, last=last)
+def claim_text(id, last="pass"):
+    return CLAIM.format(id=id, name=id.replace("-", "_"), last=last)
 
 
 MODULES = {
     "_support": "raise RuntimeError('never imported')",
-    "appendix": HEAD + claim_text("late", ["A1"]) + claim_text("later") + claim_text("twin"),
-    "main_text": HEAD + claim_text("early", ["2"]) + claim_text("twin"),
+    "appendix": HEAD + claim_text("one") + claim_text("two") + claim_text("twin"),
+    "main_text": HEAD + claim_text("last") + claim_text("twin"),
     "crashing": HEAD + claim_text("dies", last="os._exit(7)") + claim_text("survives"),
     "misspelt": "import no_such_library",
     "fatal": "import os; os._exit(3)",
@@ -61,8 +64,14 @@ def outcomes(workers, catalogue):
     return {o.entry.id: o for o in run_claims(workers, catalogue, seed=1, thorough=False)}
 
 
-def test_claims_come_in_the_order_of_the_paper(catalogue):
-    assert [entry.id for entry in catalogue.entries] == ["early", "late", "later", "dies", "survives"]
+def test_a_new_module_is_found_and_headed_by_its_docstring(catalogue):
+    assert [entry.id for entry in catalogue.entries] == ["one", "two", "dies", "survives", "last"]
+    assert {entry.topic for entry in catalogue.entries} == {"A topic"}
+
+
+def test_every_section_of_the_report_names_real_modules(checkout):
+    modules = {path.stem for path in (checkout / "proofs" / "_claims").glob("*.py")}
+    assert {name for names in SECTIONS.values() for name in names} <= modules
 
 
 @pytest.mark.parametrize(
@@ -81,24 +90,24 @@ def test_each_fault_fails_with_its_reason(outcomes, name, reason):
 
 def test_the_other_claims_go_on(outcomes):
     held = [name for name, outcome in outcomes.items() if outcome.status == "holds"]
-    assert held == ["early", "late", "later", "survives"]
+    assert held == ["one", "two", "survives", "last"]
     assert "module--support" not in outcomes
 
 
 def test_the_claims_of_a_module_share_a_process(outcomes):
-    assert outcomes["late"].steps[1].latex == outcomes["later"].steps[1].latex != str(os.getpid())
+    assert outcomes["one"].steps[1].latex == outcomes["two"].steps[1].latex != str(os.getpid())
 
 
 def test_draws_depend_on_the_seed_but_not_on_the_selection_or_the_jobs(catalogue, outcomes):
     with closing(Workers(1)) as alone:
-        [same] = run_claims(alone, catalogue.select(["later"]), seed=1, thorough=False)
-        [other] = run_claims(alone, catalogue.select(["later"]), seed=2, thorough=False)
-    assert outcomes["later"].steps[1].text == same.steps[1].text != other.steps[1].text
+        [same] = run_claims(alone, catalogue.select(["two"]), seed=1, thorough=False)
+        [other] = run_claims(alone, catalogue.select(["two"]), seed=2, thorough=False)
+    assert outcomes["two"].steps[1].text == same.steps[1].text != other.steps[1].text
 
 
 def test_an_unknown_id_is_refused_with_the_nearest(catalogue):
-    with pytest.raises(ValueError, match="no claim is called 'erly': did you mean early"):
-        type(catalogue)(catalogue.entries, []).select(["late", "erly"])
+    with pytest.raises(ValueError, match="no claim is called 'lst': did you mean last"):
+        type(catalogue)(catalogue.entries, []).select(["one", "lst"])
 
 
 def test_an_id_that_may_be_in_an_unreadable_module_fails(catalogue):
@@ -118,3 +127,15 @@ def test_workers_start_only_when_needed_and_none_is_left_behind():
         assert len(set(multiprocessing.active_children()) - before) == 1
     assert set(multiprocessing.active_children()) <= before
     assert dict(os.environ) == environment
+
+
+def test_a_busy_worker_ends_when_its_parent_is_killed():
+    script = (
+        "from borelforest.proofs._runner.workers import Workers\n"
+        "list(Workers(1).run(exec, [['import time; print(flush=True); time.sleep(600)']], patience=600))"
+    )
+    parent = subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE)
+    assert parent.stdout.readline() == b"\n"
+    parent.kill()
+    # The output stays open for as long as the worker lives.
+    assert parent.communicate(timeout=120)[0] == b""

@@ -9,6 +9,7 @@ import typer
 
 from borelforest.analytic._arguments import whole
 from borelforest.cli._progress import progress
+from borelforest.cli._workers import checked_jobs
 
 
 def verify(
@@ -19,12 +20,12 @@ def verify(
     thorough: Annotated[
         bool, typer.Option("--thorough", help="Use higher bounds and at least the paper's numbers of draws.")
     ] = False,
-    seed: Annotated[str, typer.Option(metavar="N", help="Seed of the statistical claims.")] = "0",
+    seed: Annotated[int, typer.Option(metavar="N", help="Seed of the statistical claims.")] = 0,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for index.html and report.json.")] = Path(
         "report"
     ),
     jobs: Annotated[
-        str | None, typer.Option(metavar="N", help="Worker processes. Default: one a core, up to 6.")
+        int | None, typer.Option(metavar="N", help="Worker processes. Default: one a core, up to 6.")
     ] = None,
 ) -> None:
     """Prove and check the paper's results, and write a report.
@@ -40,8 +41,8 @@ def verify(
     from borelforest.proofs._runner.workers import Workers
 
     start = time.perf_counter()
-    seed_number = whole(seed, "--seed", least=0)
-    job_count = default_jobs() if jobs is None else whole(jobs, "--jobs")
+    whole(seed, "--seed", least=0)
+    job_count = default_jobs() if jobs is None else checked_jobs(jobs)
     if not list_only:
         check_folder(out)
 
@@ -54,12 +55,12 @@ def verify(
                 typer.echo(f"{fault.entry.id} fails. {fault.failure}", err=True)
             raise typer.Exit(1 if chosen.faults else 0)
         with progress("claims", len(chosen.entries)) as advance:
-            outcomes = run_claims(workers, chosen, seed=seed_number, thorough=thorough, advance=advance)
+            outcomes = run_claims(workers, chosen, seed=seed, thorough=thorough, advance=advance)
 
     run = Run(
         outcomes=outcomes,
         available=len(catalogue.entries) + len(catalogue.faults),
-        seed=seed_number,
+        seed=seed,
         thorough=thorough,
         seconds=time.perf_counter() - start,
     )
