@@ -1,11 +1,12 @@
 """The steps of a proof. Each is checked by `check_identity` and then written to the log.
 
-A false step raises `Refuted`, and one that cannot be decided raises `Undecided`. The symbols' assumptions are
-the domain, so choose symbols that make it a box: for m < M, take positive m and R, and M = m + R.
+A false step raises `Refuted`, and one that cannot be decided raises `Undecided`. The domain is what the
+symbols' assumptions allow, cut down by the polynomial inequalities in `where`, such as `[m < M, r <= 1]`.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import sympy as sp
@@ -22,7 +23,12 @@ class Shown:
 
 
 def equal(
-    log: Log, text: str, *chain: object, latex: str | None = None, where_defined: bool = False
+    log: Log,
+    text: str,
+    *chain: object,
+    where: Sequence[sp.Basic] = (),
+    latex: str | None = None,
+    where_defined: bool = False,
 ) -> Shown:
     """Check that each expression of the chain equals the next, on the whole domain.
 
@@ -31,25 +37,32 @@ def equal(
     """
     if len(chain) < 2:
         raise ValueError("a chain of equalities needs at least two expressions")
-    poles = [pole for lhs, rhs in pairwise(chain) for pole in _prove(text, lhs, rhs, where_defined)]
-    if latex is None:
-        latex = " = ".join(dict.fromkeys(map(sp.latex, chain)))
-    return _record(log, f"{text} (Wherever both sides are defined.)" if poles else text, latex)
+    sides = [sp.sympify(each, strict=True) for each in chain]
+    poles = [pole for pair in pairwise(sides) for pole in _prove(text, *pair, where, where_defined)]
+    if poles:
+        text += " (Wherever both sides are defined.)"
+    return fact(log, True, text, typeset_chain(sides) + typeset_where(where) if latex is None else latex)
 
 
-def positive(log: Log, text: str, *expressions: object, latex: str | None = None) -> Shown:
+def positive(
+    log: Log, text: str, *expressions: object, where: Sequence[sp.Basic] = (), latex: str | None = None
+) -> Shown:
     """Check that each expression is above zero on the whole domain."""
-    return _compare(log, text, expressions, sp.Gt, latex)
+    return _compare(log, text, expressions, sp.Gt, where, latex)
 
 
-def nonnegative(log: Log, text: str, *expressions: object, latex: str | None = None) -> Shown:
+def nonnegative(
+    log: Log, text: str, *expressions: object, where: Sequence[sp.Basic] = (), latex: str | None = None
+) -> Shown:
     """Check that no expression is below zero anywhere in the domain."""
-    return _compare(log, text, expressions, sp.Ge, latex)
+    return _compare(log, text, expressions, sp.Ge, where, latex)
 
 
-def nonzero(log: Log, text: str, *expressions: object, latex: str | None = None) -> Shown:
+def nonzero(
+    log: Log, text: str, *expressions: object, where: Sequence[sp.Basic] = (), latex: str | None = None
+) -> Shown:
     """Check that no expression is zero anywhere in the domain."""
-    return _compare(log, text, expressions, sp.Ne, latex)
+    return _compare(log, text, expressions, sp.Ne, where, latex)
 
 
 def fact(log: Log, holds: bool, text: str, latex: str = "") -> Shown:
@@ -69,19 +82,41 @@ def by_theorem(log: Log, name: str, conclusion: str, latex: str = "", *, given: 
     return Shown(text)
 
 
-def _compare(log: Log, text: str, expressions: Sequence[object], relation: type, latex: str | None) -> Shown:
+def typeset_chain(chain: Sequence[object]) -> str:
+    return " = ".join(dict.fromkeys(map(sp.latex, chain)))
+
+
+def typeset_where(conditions: Sequence[sp.Basic]) -> str:
+    return r" \quad (" + r",\ ".join(map(sp.latex, conditions)) + ")" if conditions else ""
+
+
+def _compare(
+    log: Log,
+    text: str,
+    expressions: Sequence[object],
+    relation: type,
+    where: Sequence[sp.Basic],
+    latex: str | None,
+) -> Shown:
     if not expressions:
         raise ValueError("a step needs at least one expression")
     conditions = [relation(sp.sympify(each, strict=True), 0, evaluate=False) for each in expressions]
     for condition in conditions:
-        # Built from its parts, because Piecewise would hand the condition to sympy's own sign rules.
-        pairs = (sp.Tuple(1, condition), sp.Tuple(0, sp.true))
-        _prove(text, sp.Basic.__new__(sp.Piecewise, *pairs), 1, where_defined=False)
-    return _record(log, text, r",\quad ".join(map(sp.latex, conditions)) if latex is None else latex)
+        _prove(text, _only_if(condition, sp.S.One), sp.S.One, where, where_defined=False)
+    if latex is None:
+        latex = r",\quad ".join(map(sp.latex, conditions)) + typeset_where(where)
+    return fact(log, True, text, latex)
 
 
-def _prove(text: str, lhs: object, rhs: object, where_defined: bool) -> tuple[sp.Expr, ...]:
-    result = check_identity(lhs, rhs)
+def _prove(
+    text: str, lhs: sp.Expr, rhs: sp.Expr, where: Sequence[sp.Basic], where_defined: bool
+) -> tuple[sp.Expr, ...]:
+    inside = sp.S.One
+    for condition in reversed(where):
+        lhs, rhs, inside = (_only_if(condition, each) for each in (lhs, rhs, inside))
+    if where and _check(inside, sp.S.Zero).status != "refuted":
+        raise Undecided(f"{text} No point was found that meets its conditions.")
+    result = _check(lhs, rhs)
     if result.status == "refuted":
         raise Refuted(f"{text} This is false: {result.reason}.")
     if result.status == "undecided":
@@ -91,5 +126,10 @@ def _prove(text: str, lhs: object, rhs: object, where_defined: bool) -> tuple[sp
     return result.poles
 
 
-def _record(log: Log, text: str, latex: str) -> Shown:
-    return fact(log, True, text, latex)
+def _only_if(condition: sp.Basic, value: sp.Expr) -> sp.Expr:
+    # Built from its parts, because the constructor would hand the condition to sympy's own sign rules.
+    return sp.Basic.__new__(sp.Piecewise, sp.Tuple(value, condition), sp.Tuple(0, sp.true))
+
+
+# A mutant repeats most steps of its claim unchanged.
+_check = lru_cache(maxsize=4096)(check_identity)

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 from typing import Literal
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from borelforest.analytic._arguments import shown
+from borelforest.proofs._identity._polynomials import GiveUp
 from borelforest.proofs._identity._proof import prove
-from borelforest.proofs._identity._ring import GiveUp
 from borelforest.proofs._identity._search import Point, Search
 
 PROOF_SECONDS = 10.0
 SEARCH_SECONDS = 2.0
+
+_UNUSUAL = {("infinite", True), ("polar", True), ("commutative", False)}
 
 
 @dataclass(frozen=True)
@@ -55,14 +58,14 @@ def check_identity(lhs: object, rhs: object) -> IdentityResult:
 
 def _decide(lhs: sp.Expr, rhs: sp.Expr) -> IdentityResult:
     symbols = sorted(lhs.free_symbols | rhs.free_symbols, key=sp.default_sort_key)
-    if not all(isinstance(each, sp.Symbol) and not each.is_infinite for each in symbols) or any(
-        isinstance(part, sp.Expr) and part.is_commutative is False
-        for side in (lhs, rhs)
-        for part in side.atoms(sp.Symbol, sp.Function)
+    applied = lhs.atoms(AppliedUndef) | rhs.atoms(AppliedUndef)
+    assumed = [*(each.assumptions0 for each in symbols), *(each.default_assumptions for each in applied)]
+    if not all(isinstance(each, sp.Symbol) for each in symbols) or any(
+        _UNUSUAL & each.items() for each in assumed
     ):
         return IdentityResult("undecided", "only symbols that stand for finite numbers are understood")
     search = Search(lhs, rhs, symbols)
-    point = search.counterexample(search.plain_points(2), 128, SEARCH_SECONDS)
+    point = search.counterexample(search.plain_points(6), 128, SEARCH_SECONDS)
     if point is not None:
         return _refuted(point)
     try:
@@ -71,7 +74,7 @@ def _decide(lhs: sp.Expr, rhs: sp.Expr) -> IdentityResult:
         poles, obstacle = (), str(error)
     # A proof with poles also needs a point where both sides are defined, or it might be about nothing.
     for points, bits in (
-        (search.plain_points(24), 256),
+        (search.plain_points(40), 256),
         (search.awkward_points(300), 512),
         (search.plain_points(3), 16_384),
     ):

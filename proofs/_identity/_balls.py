@@ -1,5 +1,6 @@
 """The value of an expression at a point: an exact rational where possible, else a rigorous complex ball."""
 
+import math
 import time
 from collections.abc import Callable, Mapping
 from functools import reduce
@@ -7,7 +8,7 @@ from operator import add, mul
 from typing import Any
 
 import sympy as sp
-from flint import acb, arb, fmpq, fmpz
+from flint import acb, arb, ctx, fmpq
 
 from borelforest.proofs._identity import _functions as functions
 from borelforest.proofs._identity._functions import X, Y
@@ -17,8 +18,9 @@ Point = Mapping[sp.Basic, Number]
 
 MOST_EXACT_BITS = 100_000
 MOST_EXACT_FACTORS = 3_000
-# Arb's special functions can take minutes on huge arguments.
+# Arb's special functions can take minutes on huge arguments or at high precision.
 MOST_ARGUMENT = 10_000
+MOST_SPECIAL_BITS = 1_024
 
 _CONSTANTS: dict[sp.Basic, Callable[[], Number]] = {
     sp.I: lambda: acb(0, 1),
@@ -61,7 +63,7 @@ class Evaluation:
         self._arbitrary: dict[type, int] = {}
 
     def __call__(self, expression: sp.Basic, point: Point) -> Number:
-        if time.thread_time() > self.deadline:
+        if not expression.is_Atom and time.thread_time() > self.deadline:
             raise NoValue
         try:
             value = self._value(expression, point)
@@ -92,7 +94,7 @@ class Evaluation:
                 argument = self(base.args[0], point) + int(isinstance(base, sp.factorial))
                 return _power(_reciprocal_gamma(argument), fmpq(-int(exponent)))
             return _power(self(base, point), self(exponent, point))
-        if not isinstance(expression, sp.Add | sp.Mul | sp.Function | sp.Max | sp.Min):
+        if not isinstance(expression, sp.Add | sp.Mul | sp.Function | sp.Max | sp.Min) or not expression.args:
             raise NoValue
         arguments = [self(argument, point) for argument in expression.args]
         if isinstance(expression, sp.Add | sp.Mul):
@@ -179,7 +181,7 @@ def _power(base: Number, exponent: Number) -> Number:
 def _reciprocal_gamma(argument: Number) -> Number:
     whole = _whole(argument)
     if whole is not None and whole <= MOST_EXACT_FACTORS:
-        return fmpq(1, fmpz.fac_ui(whole - 1)) if whole > 0 else fmpq(0)
+        return fmpq(1, math.factorial(whole - 1)) if whole > 0 else fmpq(0)
     return acb(argument).rgamma()
 
 
@@ -213,6 +215,6 @@ def _function(kind: type, arguments: list[Number]) -> Number:
     key, balls = (kind, len(arguments)), [acb(argument) for argument in arguments]
     if key in _ELEMENTARY:
         return _ELEMENTARY[key](*balls)
-    if key in _SPECIAL and all(abs(ball) < MOST_ARGUMENT for ball in balls):
+    if key in _SPECIAL and ctx.prec <= MOST_SPECIAL_BITS and all(abs(ball) < MOST_ARGUMENT for ball in balls):
         return _SPECIAL[key](*balls)
     raise NoValue

@@ -59,6 +59,8 @@ def derivative(expression: sp.Derivative) -> sp.Expr | None:
     orders = [order for _, order in expression.variable_count]
     if not all(order.is_Integer for order in orders) or sum(orders) > 8:
         return None
+    if expression.has(sp.Sum, sp.Product, sp.Integral, sp.Limit):  # `doit` would evaluate these too.
+        return None
     for part in sp.preorder_traversal(expression.expr):
         if part.has(*expression.variables) and not isinstance(part, (*_SMOOTH, sp.Tuple)):
             return None

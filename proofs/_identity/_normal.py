@@ -11,7 +11,8 @@ from sympy.core.function import AppliedUndef
 from borelforest.proofs._identity import _functions as functions
 from borelforest.proofs._identity import _signs as signs
 from borelforest.proofs._identity._functions import X, Y
-from borelforest.proofs._identity._ring import GiveUp, Quotient
+from borelforest.proofs._identity._polynomials import GiveUp
+from borelforest.proofs._identity._ring import Quotient
 from borelforest.proofs._identity._tower import Tower
 
 Values = Mapping[sp.Basic, Quotient]
@@ -32,7 +33,7 @@ _FINITE = (sp.asinh, sp.acosh, sp.sinc, sp.floor, sp.re, sp.im, sp.conjugate, sp
 
 
 class Translation:
-    """One pass over the expressions in one case. `poles` gathers the parts that may be undefined somewhere."""
+    """One pass over the expressions in one case. `poles` gathers the parts that may be undefined."""
 
     def __init__(self, tower: Tower, symbols: Values) -> None:
         self.tower = tower
@@ -62,7 +63,7 @@ class Translation:
             return self(worked, values)
         if isinstance(expression, sp.Pow):
             return self._power(expression, values)
-        if not isinstance(expression, sp.Add | sp.Mul | sp.Function | sp.Max | sp.Min):
+        if not isinstance(expression, sp.Add | sp.Mul | sp.Function | sp.Max | sp.Min) or not expression.args:
             raise GiveUp(f"there is no rule for {type(expression).__name__}")
         arguments = [self(argument, values) for argument in expression.args]
         if isinstance(expression, sp.Add | sp.Mul):
@@ -101,10 +102,9 @@ class Translation:
             return self.tower.reciprocal_gamma(argument) ** -int(exponent)
         base, exponent = self(base, values), self(exponent, values)
         if not exponent.signs <= signs.NONNEGATIVE and 0 in base.signs:
-            if exponent.whole is None:
-                base.lies_in(signs.ZERO)  # In the case where it is zero, the exponent may be harmless.
-            if 0 in base.signs:
-                self.poles.append(expression)
+            if exponent.whole is None and base.lies_in(signs.ZERO):
+                exponent.lies_in(signs.NONNEGATIVE)  # Splits off the exponents for which 0 is harmless.
+            self.poles.append(expression)
         return self.tower.power(base, exponent)
 
     def _function(self, expression: sp.Basic, arguments: list[Quotient]) -> Quotient:

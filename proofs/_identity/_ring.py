@@ -7,7 +7,6 @@ expression that it stands for. So a numerator that reduces to zero is a proof.
 
 from __future__ import annotations
 
-import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -16,24 +15,22 @@ from typing import Any
 from flint import arb, fmpq, fmpq_mpoly_ctx
 
 from borelforest.proofs._identity import _signs as signs
+from borelforest.proofs._identity._polynomials import (
+    MOST_FACTORED_DEGREE,
+    TOO_LARGE,
+    GiveUp,
+    Polynomial,
+    factored,
+    monomials,
+    raised,
+    shifted,
+    times,
+)
 from borelforest.proofs._identity._signs import Signs
 
-Polynomial = Any  # flint.fmpq_mpoly
 
-MOST_GENERATORS = 128
-MOST_TERMS = 200_000
-MOST_DEGREE = 5_000
-MOST_BITS = 2_000_000
-MOST_FACTORED_DEGREE = 100
-
-# In lexicographic order the first variable leads. Generators are taken from the end, so that dividing by a
-# relation eliminates the newest one.
-_CONTEXT = fmpq_mpoly_ctx.get(("g", MOST_GENERATORS), "lex")
-_VARIABLES = _CONTEXT.gens()
-
-
-class GiveUp(Exception):
-    """The expression is outside what can be put in normal form."""
+class Crowded(GiveUp):
+    """The ring has no generator left."""
 
 
 class Undefined(Exception):
@@ -56,6 +53,7 @@ class Split(Exception):
 class Generator:
     """`floor` is a positive lower bound, or 0 for none. `ball` encloses a real constant."""
 
+    position: int
     polynomial: Polynomial
     signs: Signs
     symbol: bool = False
@@ -75,8 +73,8 @@ class Quotient:
         other = self.ring.lift(other)
         if self.bottom == other.bottom:
             return self.ring.quotient(self.top + other.top, self.bottom)
-        top = _times(self.top, other.bottom) + _times(other.top, self.bottom)
-        return self.ring.quotient(top, _times(self.bottom, other.bottom))
+        top = times(self.top, other.bottom) + times(other.top, self.bottom)
+        return self.ring.quotient(top, times(self.bottom, other.bottom))
 
     def __neg__(self) -> Quotient:
         return Quotient(self.ring, -self.top, self.bottom)
@@ -86,14 +84,19 @@ class Quotient:
 
     def __mul__(self, other: Quotient | int | fmpq) -> Quotient:
         other = self.ring.lift(other)
-        return self.ring.quotient(_times(self.top, other.top), _times(self.bottom, other.bottom))
+        return self.ring.quotient(times(self.top, other.top), times(self.bottom, other.bottom))
 
     def __truediv__(self, other: Quotient | int) -> Quotient:
         return self * self.ring.lift(other) ** -1
 
     def __pow__(self, exponent: int) -> Quotient:
         top, bottom = (self.top, self.bottom) if exponent >= 0 else (self.bottom, self.top)
-        return self.ring.quotient(_raised(top, abs(exponent)), _raised(bottom, abs(exponent)))
+        return self.ring.quotient(raised(top, abs(exponent)), raised(bottom, abs(exponent)))
+
+    def equals(self, other: Quotient) -> bool:
+        return bool(
+            self.ring.reduced(times(self.top, other.bottom) - times(other.top, self.bottom)).is_zero()
+        )
 
     @property
     def is_zero(self) -> bool:
@@ -130,7 +133,7 @@ class Quotient:
     def terms(self) -> Iterator[tuple[fmpq, Quotient]]:
         """The quotient as a sum of rational multiples of monomials over its denominator."""
         for exponents, coefficient in self.top.terms():
-            yield coefficient, self.ring.quotient(_CONTEXT.term(exp_vec=exponents), self.bottom)
+            yield coefficient, self.ring.quotient(self.ring.context.term(exp_vec=exponents), self.bottom)
 
     def lies_in(self, wanted: Signs) -> bool | None:
         """Whether the sign is among `wanted` throughout the case, which is split if that can settle it."""
@@ -146,8 +149,14 @@ class Quotient:
 class Ring:
     """The generators, and what one case knows of them."""
 
-    def __init__(self, deadline: float) -> None:
+    def __init__(self, size: int, deadline: float) -> None:
+        # In lexicographic order the first variable leads. Generators are taken from the end, so that dividing
+        # by a relation eliminates the newest one.
+        self.context = fmpq_mpoly_ctx.get(("g", size), "lex")
+        self._variables = tuple(self.context.gens())
         self.deadline = deadline
+        self._operations = 0
+        self._one = self.context.constant(1)
         self.generators: list[Generator] = []
         self.relations: list[Polynomial] = []
         self.roots: list[tuple[int, int]] = []
@@ -155,11 +164,11 @@ class Ring:
         self._known_signs: dict[str, Signs] = {}
 
     def generator(self, possible: Signs, **known: Any) -> Quotient:
-        if len(self.generators) == MOST_GENERATORS:
-            raise GiveUp("the expressions hold too many different functions and powers")
-        polynomial = _VARIABLES[-1 - len(self.generators)]
-        self.generators.append(Generator(polynomial, possible, **known))
-        return Quotient(self, polynomial, _CONTEXT.constant(1))
+        if len(self.generators) == len(self._variables):
+            raise Crowded("the expressions hold too many different functions and powers")
+        polynomial = self._variables[-1 - len(self.generators)]
+        self.generators.append(Generator(len(self.generators), polynomial, possible, **known))
+        return Quotient(self, polynomial, self._one)
 
     def root(self, radicand: Quotient, degree: int, possible: Signs, **known: Any) -> Quotient:
         """A new quantity whose `degree`-th power is `radicand`."""
@@ -168,8 +177,8 @@ class Ring:
             scaled = signs.of_product(possible, scale.signs - signs.ZERO)
             return self.root(radicand * scale**degree, degree, scaled) / scale
         root = self.generator(possible, **known)
-        self.relations.append(_raised(root.top, degree) - radicand.top)
-        self.roots.append((MOST_GENERATORS - len(self.generators), degree))
+        self.relations.append(raised(root.top, degree) - radicand.top)
+        self.roots.append((-len(self.generators), degree))
         return root
 
     def assume(self, facts: Sequence[tuple[Polynomial, Signs]]) -> None:
@@ -197,23 +206,29 @@ class Ring:
                 each.floor += 1
         if not polynomial.is_constant():
             self.facts.append((polynomial, possible))
+            if possible in (signs.POSITIVE, signs.NEGATIVE) and self.lift(polynomial).is_integer:
+                self.facts.append((polynomial - min(possible), possible | signs.ZERO))
 
     def lift(self, value: Quotient | Polynomial | fmpq | int) -> Quotient:
         if isinstance(value, Quotient):
             return value
-        return Quotient(self, _CONTEXT.constant(0) + value, _CONTEXT.constant(1))
+        return Quotient(self, self._one * value, self._one)
 
     def quotient(self, top: Polynomial, bottom: Polynomial) -> Quotient:
-        if time.thread_time() > self.deadline:
+        self._operations += 1
+        # Reading the clock costs more than a small operation.
+        if (len(top) > 20 or self._operations % 32 == 0) and time.thread_time() > self.deadline:
             raise GiveUp("the time allowed for a proof ran out")
         top, bottom = self.reduced(top), self.reduced(bottom)
         if bottom.is_zero():
             raise Undefined
+        if bottom.is_one():
+            return Quotient(self, top, bottom)
         if not bottom.is_constant():
             for index, degree in reversed(self.roots):
                 # A root that divides the denominator is not zero, so multiplying by it is safe.
                 if power := int(bottom.term_content().degrees()[index]) % degree:
-                    complement = _VARIABLES[index] ** (degree - power)
+                    complement = self._variables[index] ** (degree - power)
                     top, bottom = self.reduced(top * complement), self.reduced(bottom * complement)
                     if bottom.is_zero():
                         raise Undefined
@@ -223,29 +238,24 @@ class Ring:
         return Quotient(self, top / leading, bottom / leading)
 
     def reduced(self, polynomial: Polynomial) -> Polynomial:
-        for relation in reversed(self.relations):
+        for relation in () if polynomial.is_constant() else reversed(self.relations):
             if len(relation) > 2 and polynomial.total_degree() > MOST_FACTORED_DEGREE:
-                raise GiveUp("the expressions are too large to expand")
+                raise GiveUp(TOO_LARGE)
             polynomial %= relation
         return polynomial
 
     def used(self, polynomial: Polynomial) -> list[Generator]:
-        degrees = reversed(polynomial.degrees())
-        return [each for each, degree in zip(self.generators, degrees, strict=False) if degree > 0]
-
-    def _monomials(self, polynomial: Polynomial) -> Iterator[tuple[fmpq, list[tuple[Generator, int]]]]:
-        for exponents, coefficient in polynomial.terms():
-            powers = zip(self.generators, reversed(exponents), strict=False)
-            yield coefficient, [(each, int(power)) for each, power in powers if power]
+        positions = {position for _, powers in monomials(polynomial) for position, _ in powers}
+        return [self.generators[position] for position in sorted(positions)]
 
     def ball(self, polynomial: Polynomial) -> arb | None:
         total = arb(0)
-        for coefficient, powers in self._monomials(polynomial):
+        for coefficient, powers in monomials(polynomial):
             term = arb(coefficient)
-            for each, power in powers:
-                if each.ball is None:
+            for position, power in powers:
+                if (ball := self.generators[position].ball) is None:
                     return None
-                term *= each.ball**power
+                term *= ball**power
             total += term
         return total
 
@@ -261,80 +271,61 @@ class Ring:
 
     def signs(self, polynomial: Polynomial) -> Signs:
         """A set that holds the polynomial's sign at every point of the case."""
-        if polynomial.is_constant():
-            return self._term_signs(polynomial)
+        if polynomial.is_one():
+            return signs.POSITIVE
         key = str(polynomial)
         if key not in self._known_signs:
-            possible = self._whole_signs(polynomial)
+            possible = self._term_signs(polynomial)
             if len(possible) > 1:
-                constant, factors = factored(polynomial)
-                product = signs.of_number(constant > 0, constant < 0)
-                for factor, power in factors:
-                    product = signs.of_product(product, signs.of_power(self._whole_signs(factor), power))
-                possible &= product
+                possible &= self._factor_signs(polynomial)
             self._known_signs[key] = possible
         return self._known_signs[key]
 
+    def _factor_signs(self, polynomial: Polynomial) -> Signs:
+        constant, factors = factored(polynomial)
+        if constant == 1 and factors == [(polynomial, 1)]:
+            return self._whole_signs(polynomial)
+        product = signs.POSITIVE if constant > 0 else signs.NEGATIVE
+        for factor, power in factors:
+            product = signs.of_product(product, signs.of_power(self.signs(factor), power))
+        return product
+
     def _whole_signs(self, polynomial: Polynomial) -> Signs:
-        possible = self._term_signs(polynomial)
-        if len(possible) == 1:
-            return possible
         ball = self.ball(polynomial)
         if ball is not None and (ball > 0 or ball < 0):
-            return signs.of_number(ball > 0, ball < 0)
-        possible &= self._shifted_signs(polynomial)
-        for fact, known in self.facts:
-            ratio = polynomial.leading_coefficient() / fact.leading_coefficient()
-            multiple = signs.of_product(signs.of_number(ratio > 0, ratio < 0), known)
-            possible &= signs.of_sum([multiple, self._shifted_signs(polynomial - ratio * fact)])
+            return signs.POSITIVE if ball > 0 else signs.NEGATIVE
+        return self._signs_by_facts(polynomial, depth=2)
+
+    def _signs_by_facts(self, polynomial: Polynomial, depth: int) -> Signs:
+        """Divide by each fact: given r < 1, M - m r = m (1 - r) + (M - m) has the sign of its terms."""
+        possible = self._shifted_signs(polynomial)
+        for fact, known in self.facts if depth and polynomial.total_degree() <= MOST_FACTORED_DEGREE else ():
+            if len(possible) == 1:
+                break
+            factor, rest = divmod(polynomial, fact)
+            if not factor.is_zero():
+                multiple = signs.of_product(self._signs_by_facts(factor, depth - 1), known)
+                possible &= signs.of_sum(multiple, self._signs_by_facts(rest, depth - 1))
         return possible
 
     def _shifted_signs(self, polynomial: Polynomial) -> Signs:
         """Write each bounded generator as its floor plus a remainder, which shows that 2n - 1 > 0."""
-        bounded = [each for each in self.used(polynomial) if each.floor]
-        if not bounded or polynomial.total_degree() * len(bounded) > 2 * MOST_FACTORED_DEGREE:
-            return self._term_signs(polynomial)
-        images = list(_VARIABLES)
-        for position, each in enumerate(self.generators):
-            images[-1 - position] += each.floor
-        return self._term_signs(polynomial.compose(*images), shifted=True)
+        possible = self._term_signs(polynomial)
+        if len(possible) == 1:
+            return possible
+        floors = tuple((each.position, each.floor) for each in self.used(polynomial) if each.floor)
+        moved = shifted(polynomial, floors) if floors else None
+        return possible if moved is None else possible & self._term_signs(moved, above_floors=True)
 
-    def _term_signs(self, polynomial: Polynomial, shifted: bool = False) -> Signs:
-        terms = []
-        for coefficient, powers in self._monomials(polynomial):
-            term = signs.of_number(coefficient > 0, coefficient < 0)
-            for each, power in powers:
+    def _term_signs(self, polynomial: Polynomial, above_floors: bool = False) -> Signs:
+        total = signs.ZERO
+        for coefficient, powers in monomials(polynomial):
+            term = signs.POSITIVE if coefficient > 0 else signs.NEGATIVE
+            for position, power in powers:
+                each = self.generators[position]
                 # An integer may equal its floor. Any other bounded generator stays above it.
-                base = signs.NONNEGATIVE if shifted and each.floor and each.integer else each.signs
-                term = signs.of_product(term, signs.of_power(base, power))
-            terms.append(term)
-        return signs.of_sum(terms)
-
-
-def factored(polynomial: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
-    """A constant and factors with their powers. A very large polynomial is left whole."""
-    if len(polynomial) > 1 and (polynomial.total_degree() > MOST_FACTORED_DEGREE or len(polynomial) > 2000):
-        return fmpq(1), [(polynomial, 1)]
-    constant, factors = polynomial.factor()
-    return constant, [(factor, int(power)) for factor, power in factors]
-
-
-def _times(first: Polynomial, second: Polynomial) -> Polynomial:
-    if (
-        len(first) * len(second) > 5 * MOST_TERMS
-        or first.total_degree() + second.total_degree() > MOST_DEGREE
-    ):
-        raise GiveUp("the expressions are too large to expand")
-    return first * second
-
-
-def _raised(base: Polynomial, exponent: int) -> Polynomial:
-    if exponent > 1 and not base.is_zero():
-        bits = max(int(number.height_bits()) for number in base.coeffs()) + len(base).bit_length() - 2
-        degrees = [int(degree) * exponent for degree in base.degrees()]
-        if bits * exponent > MOST_BITS or max(degrees) > MOST_DEGREE:
-            raise GiveUp("the expressions are too large to expand")
-        terms = min(math.comb(len(base) + exponent - 1, exponent), math.prod(each + 1 for each in degrees))
-        if terms > MOST_TERMS or terms * bits * exponent > 100 * MOST_BITS:
-            raise GiveUp("the expressions are too large to expand")
-    return base**exponent
+                base = signs.NONNEGATIVE if above_floors and each.floor and each.integer else each.signs
+                if base != signs.POSITIVE:
+                    term = signs.of_product(term, signs.of_power(base, power))
+            total = signs.of_sum(total, term)
+        return total

@@ -48,7 +48,8 @@ class Search:
         pools = [_allowed(symbol, _PLAIN) or _allowed(symbol, _AWKWARD) for symbol in self.symbols]
         if all(pools):
             for turn in range(count if self.symbols else 1):
-                values = [pool[(turn + 3 * k) % len(pool)] for k, pool in enumerate(pools)]
+                in_turn = (pool[(turn + 3 * k) % len(pool)] for k, pool in enumerate(pools))
+                values = in_turn if turn == 0 or len(pools) == 1 else map(self._choose, pools)
                 yield dict(zip(self.symbols, values, strict=True))
 
     def awkward_points(self, count: int) -> Iterator[Point]:

@@ -1,6 +1,6 @@
 """What is known of a number's sign, as the set of signs that it may have."""
 
-from collections.abc import Iterable
+from functools import cache
 
 Signs = frozenset[int]
 
@@ -15,10 +15,7 @@ ANY = REAL | {OFF_AXIS}
 NONZERO = ANY - ZERO
 
 
-def of_number(positive: bool, negative: bool) -> Signs:
-    return POSITIVE if positive else NEGATIVE if negative else ZERO
-
-
+@cache
 def of_product(first: Signs, second: Signs) -> Signs:
     signs: set[int] = set()
     for one in first:
@@ -32,15 +29,11 @@ def of_power(base: Signs, exponent: int) -> Signs:
     return base | NONZERO if OFF_AXIS in base else frozenset(sign ** (2 - exponent % 2) for sign in base)
 
 
-def of_sum(terms: Iterable[Signs]) -> Signs:
-    total = ZERO
-    for term in terms:
-        if ZERO in (total, term):
-            total = term if total == ZERO else total
-        elif OFF_AXIS in total | term:
-            return ANY
-        elif total | term >= POSITIVE | NEGATIVE:
-            total = REAL
-        else:
-            total = (total | term) - ZERO | (total & term)
-    return total
+@cache
+def of_sum(first: Signs, second: Signs) -> Signs:
+    either = first | second
+    if ZERO in (first, second):
+        return second if first == ZERO else first
+    if OFF_AXIS in either:
+        return ANY
+    return REAL if either >= POSITIVE | NEGATIVE else (either - ZERO) | (first & second)

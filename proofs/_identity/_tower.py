@@ -2,11 +2,13 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 from flint import arb, fmpq, fmpq_mat, fmpz
 
 from borelforest.proofs._identity import _signs as signs
-from borelforest.proofs._identity._ring import GiveUp, Polynomial, Quotient, Ring, Undefined, factored
+from borelforest.proofs._identity._polynomials import TOO_LARGE, GiveUp, Polynomial, factored
+from borelforest.proofs._identity._ring import Quotient, Ring, Undefined
 from borelforest.proofs._identity._signs import Signs
 
 MOST_FACTORS = 300
@@ -31,16 +33,23 @@ class Tower:
     def __init__(self, ring: Ring, gamma_shifts: dict[int, int]) -> None:
         self.ring = ring
         self.one = ring.lift(1)
-        self.i = ring.root(-self.one, 2, frozenset({signs.OFF_AXIS}))
         self.pi = ring.generator(signs.POSITIVE, floor=3, ball=arb.pi())
         self._gamma_shifts = gamma_shifts
         self._gammas: list[tuple[Quotient, Quotient]] = []
         self._exponentials: list[_Exponential] = []
         self._named: dict[Hashable, list[tuple[Sequence[Quotient], Quotient]]] = {}
 
+    @cached_property
+    def i(self) -> Quotient:
+        return self.ring.root(-self.one, 2, frozenset({signs.OFF_AXIS}))
+
+    def _half_turns(self, exponent: Quotient) -> Quotient | None:
+        """exponent / (i pi), if pi is a factor of it."""
+        return exponent / (self.i * self.pi) if (exponent.top % self.pi.top).is_zero() else None
+
     def _recall(self, name: Hashable, *arguments: Quotient) -> Quotient | None:
         for earlier, value in self._named.get((name, len(arguments)), ()):
-            if all((one - other).is_zero for one, other in zip(earlier, arguments, strict=True)):
+            if all(one.equals(other) for one, other in zip(earlier, arguments, strict=True)):
                 return value
         return None
 
@@ -64,8 +73,8 @@ class Tower:
     def exp(self, exponent: Quotient) -> Quotient:
         value = self.one
         for coefficient, term in exponent.terms():
-            in_radicals = coefficient.q in (1, 2, 3, 4, 6)
-            if in_radicals and (term - self.i * self.pi).is_zero:
+            turns = self._half_turns(term)
+            if turns and turns.whole == 1 and coefficient.q in (1, 2, 3, 4, 6):
                 value *= self._root_of_unity(coefficient)
                 continue
             for multiple, exponential in self._coordinates(term):
@@ -88,10 +97,8 @@ class Tower:
         # Distinct monomials over monomials are independent.
         if any(len(each.bottom) > 1 for each in exponents) and (multiples := _dependence(exponents)):
             return [pair for pair in zip(multiples, self._exponentials, strict=True) if pair[0] != 0]
-        if (term / (self.i * self.pi)).is_integer:
-            unit = self._sign_of_half_turns(term / (self.i * self.pi))
-        else:
-            unit = self._new_exp(term)
+        turns = self._half_turns(term)
+        unit = self._sign_of_half_turns(turns) if turns and turns.is_integer else self._new_exp(term)
         self._exponentials.append(_Exponential(term, unit))
         return [(fmpq(1), self._exponentials[-1])]
 
@@ -102,16 +109,14 @@ class Tower:
 
     def _new_exp(self, exponent: Quotient, power: tuple[Quotient, int] | None = None) -> Quotient:
         """A generator for exp(exponent). `power` is a known power of it, and which."""
-        possible, known = signs.NONZERO, {}
-        if exponent.signs <= signs.REAL:
-            ball = exponent.ball
-            possible = signs.POSITIVE
-            known = {
-                "logarithm": exponent,
-                "floor": int(exponent.signs == signs.POSITIVE),
-                "ball": None if ball is None else ball.exp(),
-            }
-        return self.ring.root(*power, possible, **known) if power else self.ring.generator(possible, **known)
+        make = partial(self.ring.root, *power) if power else self.ring.generator
+        if not exponent.signs <= signs.REAL:
+            return make(signs.NONZERO)
+        ball = exponent.ball
+        floor = int(exponent.signs == signs.POSITIVE)
+        return make(
+            signs.POSITIVE, logarithm=exponent, floor=floor, ball=None if ball is None else ball.exp()
+        )
 
     def _exp_of_multiple(self, known: _Exponential, multiple: fmpq) -> Quotient:
         if (finer := int((multiple * known.parts).q)) > 1:
@@ -138,7 +143,9 @@ class Tower:
                     rest *= sign**power
                 else:
                     rest *= self.ring.lift(factor) ** (direction * power)
-        for quarter_turns in (0, 2, 1, -1):
+        if rest.whole == 1:
+            return total
+        for quarter_turns in (2, 1, -1):
             if (rest - self.i**quarter_turns).is_zero:
                 return total + self.i * self.pi * fmpq(quarter_turns, 2)
         return total + (self._recall("log", rest) or self._new_log(rest, signs.ANY))
@@ -190,7 +197,7 @@ class Tower:
     def rising(self, start: Quotient, count: int) -> Quotient:
         """start (start + 1) ... (start + count - 1)."""
         if count > MOST_FACTORS:
-            raise GiveUp("the expressions are too large to expand")
+            raise GiveUp(TOO_LARGE)
         product = self.one
         for step in range(count):
             product *= start + step
@@ -198,7 +205,7 @@ class Tower:
 
     def reciprocal_gamma(self, argument: Quotient) -> Quotient:
         """1/Γ is entire, and 1/Γ(z) = z/Γ(z + 1) everywhere, so shifting down never divides by zero."""
-        if argument.whole is not None and argument.whole <= 0:
+        if argument.is_integer and argument.signs <= signs.NONPOSITIVE:
             return self.ring.lift(0)
         if (number := argument.rational) is not None and number.q <= 2:
             start = self.one / int(number.q)

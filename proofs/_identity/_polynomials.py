@@ -1,0 +1,102 @@
+"""Operations on flint's polynomials, bounded in size so that no single one can run away."""
+
+import math
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+from flint import fmpq
+
+Polynomial = Any  # flint.fmpq_mpoly
+# A generator's position counts from the last variable of the context.
+Powers = tuple[tuple[int, int], ...]
+
+MOST_TERMS = 200_000
+MOST_DEGREE = 5_000
+MOST_BITS = 2_000_000
+MOST_FACTORED_DEGREE = 100
+MOST_FACTORED_TERMS = 2_000
+
+TOO_LARGE = "the expressions are too large to expand"
+
+
+class GiveUp(Exception):
+    """The expression is outside what can be put in normal form."""
+
+
+@dataclass(frozen=True)
+class _Key:
+    """Makes a polynomial hashable. The cases of one proof meet the same few again and again."""
+
+    text: str
+    variables: int
+    polynomial: Polynomial = field(compare=False)
+
+
+def _key(polynomial: Polynomial) -> _Key:
+    if len(polynomial) > 10 * MOST_FACTORED_TERMS:
+        raise GiveUp(TOO_LARGE)
+    return _Key(str(polynomial), polynomial.context().nvars(), polynomial)
+
+
+def monomials(polynomial: Polynomial) -> list[tuple[fmpq, Powers]]:
+    """Each term's coefficient, and the position and power of each generator in it."""
+    return _monomials(_key(polynomial))
+
+
+@lru_cache(maxsize=2048)
+def _monomials(key: _Key) -> list[tuple[fmpq, Powers]]:
+    return [
+        (coefficient, tuple((place, int(power)) for place, power in enumerate(reversed(exponents)) if power))
+        for exponents, coefficient in key.polynomial.terms()
+    ]
+
+
+def factored(polynomial: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
+    """A constant and factors with their powers. A very large polynomial is left whole."""
+    return _factored(_key(polynomial))
+
+
+@lru_cache(maxsize=2048)
+def _factored(key: _Key) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
+    terms, degree = len(key.polynomial), key.polynomial.total_degree()
+    if terms > MOST_FACTORED_TERMS or (terms > 1 and degree > MOST_FACTORED_DEGREE):
+        return fmpq(1), [(key.polynomial, 1)]
+    constant, factors = key.polynomial.factor()
+    return constant, [(factor, int(power)) for factor, power in factors]
+
+
+def shifted(polynomial: Polynomial, shifts: Powers) -> Polynomial | None:
+    """The polynomial with a number added to the generator at each position. None if that is too large."""
+    return _shifted(_key(polynomial), shifts)
+
+
+@lru_cache(maxsize=2048)
+def _shifted(key: _Key, shifts: Powers) -> Polynomial | None:
+    images, degrees = list(key.polynomial.context().gens()), key.polynomial.degrees()
+    if math.prod(max(int(degrees[-1 - position]), 0) + 1 for position, _ in shifts) > MOST_FACTORED_TERMS:
+        return None
+    for position, shift in shifts:
+        images[-1 - position] += shift
+    return key.polynomial.compose(*images)
+
+
+def times(first: Polynomial, second: Polynomial) -> Polynomial:
+    if (
+        len(first) * len(second) > 5 * MOST_TERMS
+        or first.total_degree() + second.total_degree() > MOST_DEGREE
+    ):
+        raise GiveUp(TOO_LARGE)
+    return first * second
+
+
+def raised(base: Polynomial, exponent: int) -> Polynomial:
+    if exponent > 1 and not base.is_zero():
+        bits = max(int(number.height_bits()) for number in base.coeffs()) + len(base).bit_length() - 2
+        degrees = [int(degree) * exponent for degree in base.degrees()]
+        if bits * exponent > MOST_BITS or max(degrees) > MOST_DEGREE:
+            raise GiveUp(TOO_LARGE)
+        terms = min(math.comb(len(base) + exponent - 1, exponent), math.prod(each + 1 for each in degrees))
+        if terms > MOST_TERMS or terms * bits * exponent > 100 * MOST_BITS:
+            raise GiveUp(TOO_LARGE)
+    return base**exponent
