@@ -14,10 +14,11 @@ from scipy.special import erfc, expit
 
 from borelforest.analytic._arrays import Bools, Floats, Ints
 from borelforest.analytic._piecewise import even_spline
-from borelforest.analytic.spectra import Spectrum
+from borelforest.analytic.spectra import ScaleFree, Spectrum
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
-_PANEL_WIDTH = 2.5
+# A real spectrum has wiggles, and a variance magnifies their error by N²/Var, so it gets narrower panels.
+_POWER_LAW_PANEL, _PANEL = 2.5, 1.25
 _PANELS_AT_ONCE = 2048
 # An integrand is cut off where its factor exp(-nu) has fallen by this many e-folds.
 _NEGLIGIBLE = 28.0
@@ -103,7 +104,7 @@ def _mean_over_mass(parents: Parents, depth: Floats, weight: Callable[[Parents, 
         t = np.log1p(odds)
         return weight(some, t) * some.density(t) * odds / (1 + odds)
 
-    return _integrate(integrand, top, np.where(edge < _LARGEST_NU + _NEGLIGIBLE, span, 0))
+    return _integrate(parents.spectrum, integrand, top, np.where(edge < _LARGEST_NU + _NEGLIGIBLE, span, 0))
 
 
 def pair_count(parents: Parents, depth: Floats, by_regions: bool) -> Floats:
@@ -138,7 +139,9 @@ def pair_count(parents: Parents, depth: Floats, by_regions: bool) -> Floats:
     top = np.log(np.expm1(depth - least))
     # Where sigma levels off, the integrand can outlast the cut-off; it still falls as exp(y).
     lowest = np.minimum(top, np.log(least)) - _NEGLIGIBLE
-    result[room] = _integrate(integrand, top, np.minimum(_span(top, negligible), top - lowest))
+    result[room] = _integrate(
+        parents.spectrum, integrand, top, np.minimum(_span(top, negligible), top - lowest)
+    )
     return result
 
 
@@ -170,9 +173,12 @@ def _span(top: Floats, negligible: Callable[[Floats], Bools]) -> Floats:
     return high
 
 
-def _integrate(integrand: Callable[[Ints, Floats], Floats], top: Floats, span: Floats) -> Floats:
+def _integrate(
+    spectrum: Spectrum, integrand: Callable[[Ints, Floats], Floats], top: Floats, span: Floats
+) -> Floats:
     """For each row, the integral of `integrand(row, y)` from `top - span` to `top`."""
-    panels = np.where(span > 0, 1 + np.ceil(span / _PANEL_WIDTH), 0).astype(np.int64)
+    widest = _POWER_LAW_PANEL if type(spectrum) is ScaleFree else _PANEL
+    panels = np.where(span > 0, 1 + np.ceil(span / widest), 0).astype(np.int64)
     ends, total = np.cumsum(panels), np.zeros(top.size)
     for first in range(0, int(panels.sum()), _PANELS_AT_ONCE):
         panel = np.arange(first, min(first + _PANELS_AT_ONCE, ends[-1]))

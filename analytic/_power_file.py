@@ -38,6 +38,7 @@ def read_power(path: str | os.PathLike[str], *, rescaled: bool) -> tuple[Floats,
     _check_preamble(table, rescaled)
     lines, k, power = _columns(table)
     _check_order(table, lines, k)
+    _check_spikes(table, lines, k, power)
     try:
         k, power = checked_table(k, power, lines.tolist())
         continued = ContinuedPower(k, power)
@@ -106,4 +107,19 @@ def _check_order(table: TextTable, lines: Ints, k: Floats) -> None:
             lines[row],
             f"k = {k[row]:.8g} follows {k[row - 1]:.8g}, but k must rise or fall throughout: give one "
             "spectrum, sorted by k, with k in the first column",
+        )
+
+
+def _check_spikes(table: TextTable, lines: Ints, k: Floats, power: Floats) -> None:
+    """A lost exponent or decimal mark in one row would change sigma with no other sign."""
+    close = (k[2:] / 3 < k[:-2]) & (k[:-2] / 3 < k[2:])
+    neighbours = np.maximum(power[2:], power[:-2])
+    with np.errstate(over="ignore", invalid="ignore"):
+        band = k**3 * power
+    # Far past a cut-off, ripples are this sharp and do no harm.
+    spikes = close & (neighbours > 0) & (power[1:-1] / 30 > neighbours) & (band[1:-1] > 1e-6 * band.max())
+    if spikes.any():
+        row = int(np.argmax(spikes)) + 1
+        raise table.error(
+            lines[row], f"P = {power[row]:.8g} is over 30 times its neighbours: is it mistyped?"
         )

@@ -21,6 +21,10 @@ _LOG_MASS = np.arange(-770, 771) * _MASS_STEP
 LOG_K = np.arange(-4600, 7401) * _STEP
 
 
+class RisingVariance(ValueError):
+    """The excursion set has no meaning for this spectrum."""
+
+
 class VarianceCurve:
     """ln S as the integral of its slope, which is a cubic B-spline with positive coefficients.
 
@@ -67,7 +71,10 @@ class TopHat:
         slopes = _correlate(self._window_fall, self._terms) / self._variance / 3
         if not np.all(slopes > 0):
             mass = math.exp(_LOG_MASS[np.argmin(slopes > 0)])
-            raise ValueError(f"sigma must fall as the mass grows, but near {mass:.1e} Msun/h it does not")
+            raise RisingVariance(
+                f"sigma must fall as the mass grows, but near {mass:.1e} Msun/h it does not: "
+                "P(k) has too sharp a peak or edge"
+            )
         return VarianceCurve(_LOG_MASS, slopes, math.log(self._variance[2]))
 
     def share_outside(self, low: float, high: float) -> Floats:

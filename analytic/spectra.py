@@ -3,6 +3,7 @@
 Masses are in Msun/h, k in h/Mpc and P(k) in (Mpc/h)^3. Every method takes numbers or arrays.
 """
 
+import inspect
 import math
 import os
 import warnings
@@ -21,7 +22,14 @@ from borelforest.analytic._piecewise import even_spline
 from borelforest.analytic._power_file import read_power
 from borelforest.analytic._power_table import ContinuedPower, checked_table
 from borelforest.analytic._ranges import within
-from borelforest.analytic._top_hat import CRITICAL_DENSITY, MASS_RANGE, TopHat, VarianceCurve, mass_within
+from borelforest.analytic._top_hat import (
+    CRITICAL_DENSITY,
+    MASS_RANGE,
+    RisingVariance,
+    TopHat,
+    VarianceCurve,
+    mass_within,
+)
 
 __all__ = ["ExtrapolationWarning", "ScaleFree", "Spectrum", "Tabulated", "from_colossus"]
 
@@ -164,7 +172,11 @@ class Tabulated(_Integrated):
         cls, path: str | os.PathLike[str], omega_m: float = 0.25, sigma8: float | None = None
     ) -> Self:
         """Read a text table with the columns k and P(k), as CAMB, CLASS or a spreadsheet writes it."""
-        spectrum = cls(*read_power(path, rescaled=sigma8 is not None), omega_m=omega_m, sigma8=sigma8)
+        k, power = read_power(path, rescaled=sigma8 is not None)
+        try:
+            spectrum = cls(k, power, omega_m, sigma8)
+        except RisingVariance as error:
+            raise ValueError(f"{path}: {error}") from None
         spectrum._source = Path(path).name
         if sigma8 is None and not 0.4 < spectrum.sigma8 < 2:
             warnings.warn(
@@ -201,12 +213,20 @@ class Tabulated(_Integrated):
             f"the table of P(k) covers only k = {self._k[0]:.3g} to {self._k[-1]:.3g} h/Mpc and was "
             f"extended; the extrapolated share of sigma^2 is {shares} Msun/h",
             ExtrapolationWarning,
-            stacklevel=4,
+            stacklevel=_caller_level(),
         )
 
     def __repr__(self) -> str:
         source = repr(self._source) if self._source else f"{self._k.size} rows"
         return f"Tabulated({source}, omega_m={self.omega_m:g}, sigma8={self.sigma8:.4g})"
+
+
+def _caller_level() -> int:
+    """The `stacklevel` at which a warning points to the user's own line."""
+    frame, level = inspect.currentframe(), 0
+    while frame and frame.f_back and frame.f_globals.get("__name__", "").startswith("borelforest."):
+        frame, level = frame.f_back, level + 1
+    return level
 
 
 class _Colossus(_Integrated):

@@ -32,8 +32,9 @@ def _is_gaussian_in_u(log: Log, name: str, density: sp.Expr, step: sp.Expr) -> S
     statement=r"Eqs. 18 and 20 each integrate to 1, so eq. 19 accounts for the mean density and eq. 21 for "
     r"the parent's mass. With $D = \delta_1 - \delta_0$, the part of eq. 20 above $m$ is "
     r"$$F(>m) = \mathrm{erfc}\frac{D}{\sqrt{2(s - S)}}.$$",
-    scope=r"Every $\delta > 0$ and $D > 0$, and every variance that falls with mass. The totals need a variance "
-    r"that runs from infinity to 0. Where it levels off, as for warm dark matter, some mass is in no halo.",
+    scope=r"Every $\delta > 0$ and $D > 0$, and every variance that falls with mass. The totals need a "
+    r"variance that runs from infinity to 0. Where it levels off, as for warm dark matter, some mass is in "
+    r"no halo.",
     evidence="proved",
     equations=("18", "19", "20", "21"),
     mutants={
@@ -82,7 +83,8 @@ def normalisation(
     title="Two excursion-set steps are one step",
     statement=r"Eq. 20 composes: $$\int f(m|m', D_2)\,f(m'|M, D_1)\,dm' = f(m|M, D_1 + D_2),$$ and so does "
     r"eq. 21. A partition with the right mean for one step therefore gives trees with the right mean after "
-    r"any number of steps. Likewise the progenitors of all haloes of eq. 19 follow eq. 19 at the earlier time.",
+    r"any number of steps. Likewise the progenitors of all haloes of eq. 19 follow eq. 19 at the earlier "
+    r"time.",
     scope=r"All positive steps $D_1$ and $D_2$, every $m < M$, and every variance that falls with mass. The "
     r"last sentence needs a variance that falls to 0.",
     evidence="proved",
@@ -104,8 +106,8 @@ def composition(
     between = t / (1 + v**2)
     falls = positive(
         log,
-        r"Let $t = s - S$, and write the variance of $m'$ as $S + t/(1 + v^2)$. It falls from $s$ to $S$ as $v$ "
-        "runs over the positive numbers.",
+        r"Let $t = s - S$, and write the variance of $m'$ as $S + t/(1 + v^2)$. It falls from $s$ to $S$ as "
+        "$v$ runs over the positive numbers.",
         -between.diff(v),
     )
     integrand = -conditional(S + t, S + between, D2) * conditional(S + between, S, D1) * between.diff(v)
@@ -114,7 +116,7 @@ def composition(
     B *= sp.exp(-((D1 - D2) ** 2) / (2 * t))
     antiderivative = equal(
         log,
-        r"With $y = D_1 v - D_2/v$ and $z = D_1 v + D_2/v$, the integrand is the derivative of this in $v$.",
+        r"With $y = D_1 v - D_2/v$ and $z = D_1 v + D_2/v$, the integrand has this primitive in $v$.",
         integrand,
         (A * sp.erf(y / sp.sqrt(2 * t)) + B * sp.erf(z / sp.sqrt(2 * t))).diff(v),
         latex=r"A\,\mathrm{erf}\frac{y}{\sqrt{2t}} + B\,\mathrm{erf}\frac{z}{\sqrt{2t}},\quad "
@@ -159,8 +161,8 @@ def composition(
     title="The density of what a progenitor leaves behind",
     statement=r"Take a mass $m$ at the overdensity $\delta_1$ out of a mass $M$ at $\delta_0$. The rest has "
     r"the overdensity $\delta'$, where, with $D = \delta_1 - \delta_0$, "
-    r"$$\delta_1 - \delta' = \frac{D}{1 - m/M}\,\frac{1}{1 + e},\quad e = \frac{m D}{(M - m)(1 + \delta_1)}.$$ "
-    r"So eq. 22 holds to lowest order, and is too large by the fraction $e$.",
+    r"$$\delta_1 - \delta' = \frac{D}{1 - m/M}\,\frac{1}{1 + e},\quad e = "
+    r"\frac{m D}{(M - m)(1 + \delta_1)}.$$ So eq. 22 holds to lowest order, and is too large by the fraction $e$.",
     scope=r"Every $0 < m < M$ and $0 < \delta_0 < \delta_1$. The error is small only if $D$ is small beside "
     r"$M/m - 1$.",
     evidence="proved",

@@ -26,8 +26,8 @@ r = 1 / (1 + delta)
 @claim(
     "stirling-mass-function",
     title="Large Poisson clumps follow the Press-Schechter law",
-    statement=r"Let $b = 1/(1+\delta)$ and $S = 1/m$, and let $m$ grow with $\nu = \delta\sqrt{m}$ fixed. Then "
-    r"eq. 2 tends to eq. 18: $$\ln\frac{f(m,b)}{f(m,\delta)} = \frac{2\nu^3}{3\sqrt{m}} + O(1/m).$$",
+    statement=r"Let $b = 1/(1+\delta)$ and $S = 1/m$, and let $m$ grow with $\nu = \delta\sqrt{m}$ fixed. "
+    r"Then eq. 2 tends to eq. 18: $$\ln\frac{f(m,b)}{f(m,\delta)} = \frac{2\nu^3}{3\sqrt{m}} + O(1/m).$$",
     scope=r"Every $\nu > 0$.",
     evidence="proved",
     equations=("2", "4", "18"),
@@ -100,8 +100,8 @@ def progenitors(
 @claim(
     "stirling-pairs",
     title="The white-noise pair count is the limit of the Poisson one",
-    statement=r"Let $i = x_1 M$, $j = x_2 M$ and $r = 1 - \omega/\sqrt{M}$. As $M$ grows, eq. 8 tends to eq. 23 "
-    r"for white noise: $$M^2 \langle n_i n_j \rangle = c(12|0)\,\left(1 + O(M^{-1/2})\right).$$",
+    statement=r"Let $i = x_1 M$, $j = x_2 M$ and $r = 1 - \omega/\sqrt{M}$. As $M$ grows, eq. 8 tends to "
+    r"eq. 23 for white noise: $$M^2 \langle n_i n_j \rangle = c(12|0)\,\left(1 + O(M^{-1/2})\right).$$",
     scope=r"Every $\omega > 0$, and all positive $x_1 \neq x_2$ with $x_1 + x_2 < 1$.",
     evidence="proved",
     equations=("8", "22", "23"),
@@ -180,7 +180,7 @@ def convergence(
             measured = [rest * root**2 for root, rest in zip(_ROOTS, rests, strict=True)]
             log.require(
                 all(abs(value / c2 - 1) < 20 / root for root, value in zip(_ROOTS, measured, strict=True)),
-                rf"For {name}, what is left after the first correction is $c_2/M$, at all {len(_ROOTS)} sizes.",
+                rf"For {name}, the first correction leaves $c_2/M$, at all {len(_ROOTS)} sizes.",
             )
         curves[name] = [abs(float(error)) for error in errors], [abs(float(rest)) for rest in rests]
         values = (c1, errors[2] * _ROOTS[2], errors[-1] * _ROOTS[-1], c2, measured[-1])
@@ -205,8 +205,8 @@ def convergence(
     header = ["case", "$c_1$", "at $10^4$", "at $10^{12}$", "$c_2$", "at $10^{12}$"]
     log.table("The derived coefficients, each followed by its measured value at the given $M$.", header, rows)
     log.plot(
-        r"The distance from the Gaussian limit falls as $M^{-1/2}$ (left). Once the first correction is taken "
-        r"off, it falls as $1/M$ (right). The grey lines have those slopes.",
+        r"The distance from the Gaussian limit falls as $M^{-1/2}$ (left). Once the first correction is "
+        r"taken off, it falls as $1/M$ (right). The grey lines have those slopes.",
         partial(_draw, curves),
     )
 

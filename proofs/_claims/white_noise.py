@@ -21,8 +21,8 @@ CALCULUS = "The fundamental theorem of calculus"
 @claim(
     "pair-symmetry",
     title="The order of two picks does not matter for white noise, but does for other slopes",
-    statement=r"For white noise $c(12|0) = c(21|0)$ in eq. 23. It follows that eq. 21 solves the equation that "
-    r"the paper's loop sets for the mean count: the first pick, plus the mean count in what it leaves. "
+    statement=r"For white noise $c(12|0) = c(21|0)$ in eq. 23. It follows that eq. 21 solves the equation "
+    r"that the paper's loop sets for the mean count: the first pick, plus the mean count in what it leaves. "
     r"For $n = -2$, $-1$ and $1$, eq. 23 is not symmetric, so it is the pair count of no partition.",
     scope=r"For white noise, every $\omega > 0$ and all positive $x_1 + x_2 < 1$, where $x = m/M$.",
     evidence="proved",
@@ -52,8 +52,8 @@ def pair_symmetry(log: Log, pairs: Form = forms.pairs) -> None:
     equal_on(
         log,
         domain,
-        "The last factor integrates to 1 over $x_1$ (`gaussian-normalisation`). Add the chance that the first "
-        "pick is $x_2$ itself, and eq. 21 comes back.",
+        "The last factor integrates to 1 over $x_1$ (`gaussian-normalisation`). Add the chance that the "
+        "first pick is $x_2$ itself, and eq. 21 comes back.",
         forms.white_fraction(x2, omega) + rest * count,
         count,
         latex=r"f(x_2|1) + (1 - x_2)\,N(x_2|1) = N(x_2|1)",
@@ -75,7 +75,7 @@ def _count_above(log: Log, count_above: Form) -> Shown:
     x_of_w, closed = w**2 / (w**2 + omega**2), count_above(w, omega)
     derivative = equal(
         log,
-        r"Put $w^2 = \omega^2 x/(1 - x)$. Per unit of $w$, eq. 21 for white noise is $-dN/dw$, with this $N$.",
+        r"Put $w^2 = \omega^2 x/(1 - x)$. Then eq. 21 for white noise is $-dN/dw$, with this $N$.",
         forms.scale_free_count(x_of_w, ONE, omega) * x_of_w.diff(w),
         -closed.diff(w),
         latex=f"N = {sp.latex(closed)}",
