@@ -8,11 +8,14 @@ from numpy.typing import NDArray
 
 from borelforest.analytic._arrays import Bools, Floats, Ints
 from borelforest.analytic._compiled import kernel
+from borelforest.analytic._limits import Limit
 from borelforest.sampler._forest import Forest
 from borelforest.sampler._splitter import Progenitors, Splitter
 from borelforest.sampler._streams import tree_streams
 
 Int32s = NDArray[np.int32]
+
+TREE_HALOES = Limit("haloes per tree", 100_000_000, "raise the resolution or ask for fewer outputs")
 
 
 class Batch(NamedTuple):
@@ -55,7 +58,7 @@ class Grower:
         streams = tree_streams(self.seed, batch.first, len(batch.mass))
         tree = np.arange(len(batch.mass))
         mass, weight, ancestor = batch.mass, None, None
-        levels = []
+        levels, kept = [], 0
         for step, is_output in enumerate(self.is_output):
             mass, parent, share = self.splitter.split(step, mass, tree, streams)
             if share is not None:
@@ -68,6 +71,8 @@ class Grower:
                     mass, weight = mass[order], None if weight is None else weight[order]
             ancestor = None if is_output else parent
             if is_output or not len(mass):
+                kept += len(mass)
+                TREE_HALOES.enforce(kept)  # The estimate can be too low. Only a lone tree can get here.
                 # Copied, since a splitter may return the start of a much larger buffer.
                 mass = mass.copy()
                 levels.append(Progenitors(mass, parent.copy(), None if weight is None else weight.copy()))

@@ -28,3 +28,14 @@ def expected_rows(
     in_bin = -np.diff(erf(barrier[:, None] / spread), axis=1)
     rows = in_bin @ (np.sqrt(per_mass[1:]) * np.sqrt(per_mass[:-1]))
     return 1 + float(np.interp(outputs, sampled, rows).sum())
+
+
+def sequential_rows(M: float, redshifts: Floats, spectrum: Spectrum, resolution: float) -> float:
+    """The root and the mean first partition of "sequential", which at a large step is far above eq. 21."""
+    if 2 * resolution > M:
+        return 1.0
+    from borelforest.analytic._loop_mean import loop_count_and_fraction
+
+    with np.errstate(all="ignore"):
+        count, _ = loop_count_and_fraction(resolution, M, redshifts[0], redshifts[1], spectrum, cells=30)
+    return 1 + float(np.clip(np.nan_to_num(count), 0, M / resolution))

@@ -47,8 +47,10 @@ def grow_forest(
         resolution: lighter haloes are left out, in Msun/h. See `Forest.unresolved_mass`.
         algorithm: "consistent" has whole haloes and eq. 21 in the mean. It is the default; where no such
             partition exists, the default is "sequential", with a warning. "sequential" is the paper's
-            second algorithm: exact for white noise, and otherwise biased, by up to several times (see
-            docs/algorithms.md). "regions" is its first: the right mean, with non-integer `weight`.
+            second algorithm: exact for white noise, and otherwise biased. Its N(>m) over eq. 21's at
+            m/M = 0.001, 0.01 and 0.1 is 0.87, 1.02 and 1.3 for n = -2 in one step of δ1 - δ0 = σ(M), and
+            about 1.9, 2.4 and 5 at z = 6 for a 1e12 halo of the Millennium cosmology with 64 outputs to
+            z = 10. "regions" is its first: the right mean, with non-integer `weight`.
             "binary" is the approximation of its section 3.3, for small steps.
         seed: an integer or a NumPy generator. The integer used is in the forest's `metadata`.
         max_step: cut each interval into equal steps of at most this much redshift. Only outputs are kept.

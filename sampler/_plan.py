@@ -13,8 +13,8 @@ from borelforest.analytic._limits import Limit
 from borelforest.analytic._spectrum_record import describe
 from borelforest.analytic.spectra import Spectrum
 from borelforest.sampler._algorithms import build_splitter, check_algorithm
-from borelforest.sampler._block import Batch, Grower
-from borelforest.sampler._cost import expected_rows
+from borelforest.sampler._block import TREE_HALOES, Batch, Grower
+from borelforest.sampler._cost import expected_rows, sequential_rows
 from borelforest.sampler._roots import RootMasses, choose_roots
 from borelforest.sampler._splitter import Setting
 from borelforest.sampler._streams import Seed, seed_integer
@@ -24,12 +24,12 @@ STEPS = Limit("time steps", 100_000, "raise max_step")
 REDSHIFT = Limit("redshift", 1_000_000, "stop at a lower redshift")
 TREES = Limit("trees", 10_000_000_000, "lower the count")
 MASS_RANGE = Limit("root mass over resolution", 10**12, "raise the resolution")
-TREE_HALOES = Limit("haloes per tree", 100_000_000, "raise the resolution or ask for fewer outputs")
 TREE_SPLITS = Limit("partitions per tree", 2_000_000_000, "raise the resolution or max_step")
 
-# Enough haloes to hide Python's cost per step, and few enough to stay in the processor's cache.
+# Enough haloes to hide Python's cost per step, in a few tens of megabytes.
 BATCH_HALOES = 500_000
 _BATCH_TREE_OUTPUTS = 2**22
+_BATCH_WORST_CASE = 20_000_000
 
 
 class Plan:
@@ -99,6 +99,9 @@ class Plan:
         stop = self.roots.count if stop is None else stop
         lightest = float(self._grid_rows.min())
         most = max(1, min(int(BATCH_HALOES / lightest), _BATCH_TREE_OUTPUTS // len(self.redshifts)))
+        if self.algorithm in ("sequential", "binary"):  # At large steps they far outrun eq. 21.
+            worst = len(self.redshifts) * self.roots.heaviest / self.resolution
+            most = max(1, min(most, int(_BATCH_WORST_CASE / worst)))
         while first < stop:
             mass = self.roots.masses(first, min(most, stop - first))
             haloes = np.cumsum(self._rows(mass))
@@ -107,7 +110,10 @@ class Plan:
             first += taken
 
     def _expected_rows(self, mass: float, redshifts: Floats) -> float:
-        return expected_rows(mass, redshifts, self.spectrum, self.resolution, self.algorithm == "regions")
+        rows = expected_rows(mass, redshifts, self.spectrum, self.resolution, self.algorithm == "regions")
+        if self.algorithm != "sequential" or self.max_step is not None:
+            return rows
+        return max(rows, sequential_rows(mass, redshifts, self.spectrum, self.resolution))
 
     def _rows(self, mass: Floats) -> Floats:
         rows: Floats = np.exp(np.interp(np.log(mass), np.log(self._grid), np.log(self._grid_rows)))

@@ -160,6 +160,19 @@ def test_the_estimate_follows_eq_21():
     assert plan.haloes == pytest.approx(gaussian.count_above(1e-6, 1, 0, redshifts, SPECTRUM).sum(), rel=0.02)
 
 
+def test_the_estimate_knows_that_sequential_outruns_eq_21_in_a_large_step():
+    request = {
+        "spectrum": ScaleFree(-2),
+        "resolution": 1e-4,
+        "algorithm": "sequential",
+        "seed": 1,
+        "max_step": None,
+    }
+    haloes = len(grow_forest(1, [0, 14], 500, **request))
+    assert haloes > 5 * 500 * (1 + gaussian.count_above(1e-4, 1, 0, 14, ScaleFree(-2)))
+    assert _plan.Plan(1, [0, 14], 500, **request).haloes == pytest.approx(haloes, rel=0.1)
+
+
 class Forgetful(Executor):
     """Two workers that run a task only when its result is wanted, and lose their memory every tenth time."""
 
