@@ -75,6 +75,12 @@ def test_drawn_roots_on_two_cores_in_several_files(command, tmp_path):
     assert_written(tmp_path, expected, files=3)
 
 
+def test_a_forest_of_bare_roots_gets_a_warning(command):
+    process = command(*TREES, "--mass", "1e12", "--resolution", "1e9")
+    assert (process.returncode, process.stderr.count("\n")) == (0, 1)
+    assert "--m-star" in process.stderr
+
+
 def test_a_terminal_gets_a_progress_bar(tmp_path):
     screen, terminal = pty.openpty()
     words = [

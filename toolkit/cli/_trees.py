@@ -100,6 +100,9 @@ def trees(
         with workers(jobs, scheduler) as executor, progress("trees", total) as advance:
             advance(done)
             run.finish(executor, partial(_after_batch, advance))
+    if run.checkpoint.haloes == total:
+        hint = "; with --index, is --m-star in the unit of the masses?" if index is not None else ""
+        say(f"warning: no root has a progenitor above the resolution{hint}")
     where = run.paths[0] if files == 1 else f"{run.paths[0]} to {run.paths[-1].name}"
     print(
         f"{total:,} tree{'s' * (total != 1)}, {run.checkpoint.haloes:,} haloes "
