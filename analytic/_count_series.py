@@ -46,7 +46,7 @@ class CountLaws:
         return self._running_laws(range(self.M, 0, -1))
 
     def _tilt(self, mass: Floats, parts: int) -> Floats:
-        """What turns a product of `parts` factors eta(j, 1), of this mass, into the product of their rates."""
+        """What turns `parts` factors eta(j, 1), of this total mass, into the product of their rates."""
         return parts * math.log(self.M * self.q) + (mass - parts) * self.log_r + mass * self.q
 
     def _log_poisson(self, size: int) -> Floats:

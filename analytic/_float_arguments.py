@@ -14,7 +14,7 @@ Numbers = ArrayLike | Fraction | Decimal
 
 
 class Ratio(NamedTuple):
-    """A number in [0, 1]. One given exactly is value + residue, so that its `complement` keeps every digit."""
+    """A number in [0, 1]. One given exactly is value + residue, and its `complement` keeps every digit."""
 
     value: Floats
     complement: Floats

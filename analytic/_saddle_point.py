@@ -91,19 +91,21 @@ def _fill_progenitors(
             continue
         R = M - m
         tilt = (m - 1) * gap if m > 1 else 0.0
-        if R == 0:
+        if R == 0 or (r == 0 and m == 1):
             factor, exponent = 1.0, -tilt - (m - 1) * q
         else:
             excess = m * q / R
             factor = q * (M / (R + m * q)) * math.sqrt(M / R / m / (2 * math.pi))
             errors = parent_error - _stirling_error(m) - _stirling_error(R)
             exponent = (errors + q) - (tilt + R * _gap(1 + excess, excess))
-        if counted:
-            factor *= M / m
+        # Rounding must not lift a chance above 1.
+        scale = M / m if counted else 1.0
         if logarithm:
-            out[at] = math.log(factor) + exponent if factor > 0 else -math.inf
+            value = math.log(factor * scale) + exponent if factor > 0 else -math.inf
+            out[at] = value if counted or value < 0 else 0.0
         else:
-            out[at] = factor * math.exp(exponent) if exponent > -746 else 0.0
+            value = factor * scale * math.exp(exponent) if exponent > -746 else 0.0
+            out[at] = value if value < scale else scale
 
 
 def _broadcast(fill: Callable[..., None], arrays: list[ArrayLike], *flags: bool) -> Floats:
@@ -112,7 +114,9 @@ def _broadcast(fill: Callable[..., None], arrays: list[ArrayLike], *flags: bool)
     out = np.empty(np.broadcast(*given).shape)
     flat = [array if array.size in (1, out.size) else np.broadcast_to(array, out.shape) for array in given]
     flat = [array.ravel() for array in flat]
-    fill(out.reshape(-1), *(array if array.flags.writeable else array.copy() for array in flat), *flags)
+    for view in flat:
+        view.flags.writeable = False  # numba compiles once for writeable arrays and again for the others.
+    fill(out.reshape(-1), *flat, *flags)
     return out
 
 
@@ -133,9 +137,10 @@ def progenitors(m: Floats, M: Floats, r: Floats, q: Floats, *, counted: bool, lo
 
 def product_error(a: Floats, b: Floats) -> Floats:
     """What rounding drops from a * b (Dekker 1971), for b in [0, 1]."""
-    a_high, b_high = _high_half(a * 2.0**-30) * 2.0**30, _high_half(b)
+    a = a * 2.0**-30  # Splitting the largest floats would overflow.
+    a_high, b_high = _high_half(a), _high_half(b)
     a_low, b_low = a - a_high, b - b_high
-    return ((a_high * b_high - a * b) + a_high * b_low + a_low * b_high) + a_low * b_low
+    return (((a_high * b_high - a * b) + a_high * b_low + a_low * b_high) + a_low * b_low) * 2.0**30
 
 
 def _high_half(x: Floats) -> Floats:

@@ -67,7 +67,7 @@ def partition_probability(parts: Iterable[RationalLike], r: RationalLike) -> Fra
 
 
 def factorial_moment(orders: Mapping[Any, RationalLike], M: RationalLike, r: RationalLike) -> Fraction:
-    """Eq. 8, corrected: the mean of the product of n_j! / (n_j - order)! over `orders`, a map size -> order."""
+    """Eq. 8, corrected: the mean of the product of n_j! / (n_j - order)!, for `orders` mapping j to order."""
     pairs = size_order_pairs(orders, rational, lambda order, name: whole(order, name, least=0))
     return _fraction(_moment({size_or_zero(size, "size"): order for size, order in pairs}, *_parent(M, r)))
 

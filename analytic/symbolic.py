@@ -8,6 +8,7 @@ settle the branch, the result is a `Piecewise`: write M as m + R with positive m
 m < M alone.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 
 import sympy
@@ -37,7 +38,7 @@ def borel_pmf(m: Expr | RationalLike, b: Expr | RationalLike) -> Expr:
     m, b = _term(m, "m"), _unit(b, "b")
     if _outside(m):
         return S.Zero
-    _afford(m, b)
+    _afford(b, m)
     return _if_positive(m, (m * b) ** (m - 1) * exp(-m * b) / factorial(m))
 
 
@@ -46,7 +47,7 @@ def borel_tanner_pmf(m: Expr | RationalLike, k: Expr | RationalLike, b: Expr | R
     m, k, b = _term(m, "m"), _whole(k, "k"), _unit(b, "b")
     if _outside(m) or (m - k).is_negative:
         return S.Zero
-    _afford(m, b)
+    _afford(b, m, m - k)
     return Piecewise((k / m * (m * b) ** (m - k) * exp(-m * b) / factorial(m - k), m - k >= 0), (0, True))
 
 
@@ -62,7 +63,7 @@ def progenitor_fraction(m: Expr | RationalLike, M: Expr | RationalLike, r: Expr 
     R = sympy.expand(M - m)
     if _outside(m) or R.is_negative:
         return S.Zero
-    _afford(M, r)
+    _afford(r, M, m, R)
     choices = factorial(M) / (factorial(m) * factorial(R))
     piece = M * (1 - r) * choices * m**m / M**M * r ** (m - 1) * (M - m * r) ** (R - 1)
     # At m = M the factor 1 - r cancels, which matters at r = 1.
@@ -82,15 +83,16 @@ def partition_probability(parts: Iterable[Expr | RationalLike], r: Expr | Ration
     if any(_outside(size) for size in sizes):
         return S.Zero
     M, n = sympy.Add(*sizes), len(sizes)
-    _afford(M, r)
-    # The t-th copy of a size divides by t, which makes n_j! also where two symbols turn out equal.
-    copies: dict[Expr, int] = {}
-    repeats = []
-    for size in sizes:
-        copies[size] = copies.get(size, 0) + 1
-        repeats.append(sum(count * sympy.KroneckerDelta(size, other) for other, count in copies.items()))
-    weights = Mul(*(_tree_weight(size) for size in sizes)) / Mul(*repeats)
-    return (1 - r) ** (n - 1) * r ** (M - n) * factorial(M) * M ** (n - M) * weights
+    _afford(r, M, *sizes)
+    weights = S.One
+    earlier: dict[Expr, int] = {}
+    for size, count in Counter(sizes).items():
+        # This is n_j!, and stays so where two symbols turn out equal.
+        alike = sum(seen * sympy.KroneckerDelta(size, other) for other, seen in earlier.items())
+        weights *= _tree_weight(size) ** count / Mul(*(alike + copy for copy in range(1, count + 1)))
+        earlier[size] = count
+    chance = (1 - r) ** (n - 1) * r ** (M - n) * factorial(M) * M ** (n - M) * weights
+    return Piecewise((chance, sympy.And(*(size > 0 for size in earlier))), (0, True))
 
 
 def factorial_moment(
@@ -105,18 +107,15 @@ def factorial_moment(
     taken = sympy.Add(*(order for _, order in pairs))
     mass = sympy.Add(*(size * order for size, order in pairs))
     R = sympy.expand(M - mass)
-    strays = sympy.Add(*(order for size, order in pairs if _outside(size)))
-    if strays != 0:
-        return Piecewise(
-            (factorial_moment({j: a for j, a in pairs if not _outside(j)}, M, r), Eq(strays, 0)), (0, True)
-        )
-    if R.is_negative:
+    possible = sympy.And(*(sympy.Or(not _outside(size) and size > 0, Eq(order, 0)) for size, order in pairs))
+    if possible is S.false or R.is_negative:
         return S.Zero
-    _afford(M, r)
+    _afford(r, M, R, mass, *(term for j, a in pairs for term in (j, a, j * a)))
     weights = Mul(*(_tree_weight(size) ** order for size, order in pairs))
     shared = r ** (mass - taken) * weights * factorial(M) / M ** (M - 1)
     some_left = shared * (M * (1 - r)) ** taken * (M - mass * r) ** (R - 1) / factorial(R)
-    return _by_remainder(R, some_left, shared * (M * (1 - r)) ** (taken - 1))
+    none_left = shared * (M * (1 - r)) ** (taken - 1)
+    return Piecewise((_by_remainder(R, some_left, none_left), possible), (0, True))
 
 
 def part_count_pmf(n: Expr | RationalLike, M: Expr | RationalLike, r: Expr | RationalLike) -> Expr:
@@ -125,7 +124,7 @@ def part_count_pmf(n: Expr | RationalLike, M: Expr | RationalLike, r: Expr | Rat
     kept = sympy.expand(M - n)
     if _outside(n) or kept.is_negative:
         return S.Zero
-    _afford(M, r)
+    _afford(r, M, n, kept)
     chance = factorial(M - 1) / (factorial(n - 1) * factorial(kept)) * (1 - r) ** (n - 1) * r**kept
     return _if_positive(n, Piecewise((chance, kept >= 0), (0, True)))
 
@@ -158,7 +157,7 @@ def splitting_kernel(m: Expr | RationalLike, M: Expr | RationalLike) -> Expr:
     R = sympy.expand(M - m)
     if _outside(m) or _outside(R):
         return S.Zero
-    _afford(M, S.One)
+    _afford(S.One, M, m, R)
     chance = factorial(M) * _tree_weight(m) * _tree_weight(R) / (2 * (M - 1) * M ** (M - 2))
     return _if_positive(m, _if_positive(R, chance))
 
@@ -203,7 +202,7 @@ def _unit(value: object, name: str) -> Expr:
     return term
 
 
-def _afford(size: Expr, ratio: Expr) -> None:
+def _afford(ratio: Expr, *sizes: Expr) -> None:
     """sympy expands the powers and factorials of a concrete size at once."""
-    if size.is_Integer:
-        enforce_exact_size(int(size), int(ratio.q) if ratio.is_Rational else 1, symbolic=True)
+    largest = max((int(size) for size in sizes if size.is_Integer), default=0)
+    enforce_exact_size(max(largest, 1), int(ratio.q) if ratio.is_Rational else 1, symbolic=True)

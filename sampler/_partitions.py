@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,8 +25,27 @@ class Partitions:
     def __len__(self) -> int:
         return len(self.offsets) - 1
 
-    def __getitem__(self, index: int) -> NDArray[Any]:
-        position = range(len(self))[index]
+    def __repr__(self) -> str:
+        return f"<Partitions: {len(self):,} partitions, {len(self.masses):,} parts>"
+
+    @overload
+    def __getitem__(self, index: int) -> NDArray[Any]: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> "Partitions": ...
+
+    def __getitem__(self, index: int | slice) -> "NDArray[Any] | Partitions":
+        """One partition's masses or, for a slice, a table of those partitions."""
+        if isinstance(index, slice):
+            starts, lengths = self.offsets[:-1][index], np.diff(self.offsets)[index]
+            offsets = np.concatenate([[0], np.cumsum(lengths)])
+            rows = np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], lengths)
+            return Partitions(
+                self.masses[rows], offsets, None if self.weights is None else self.weights[rows]
+            )
+        if not -len(self) <= index < len(self):
+            raise IndexError(f"there is no partition {index} among {len(self)}")
+        position = index % len(self)
         return self.masses[self.offsets[position] : self.offsets[position + 1]]
 
     def __iter__(self) -> Iterator[NDArray[Any]]:

@@ -69,7 +69,7 @@ def _enforce_sequential_cost(M: int, r: Fraction, count: int) -> None:
     """Each remainder keeps two long integers, and a word for each size up to the largest that it picked."""
     bits_a_particle = (M * r.denominator).bit_length()
     # The chance of a size m falls as exp(-m (1 - r)^2 / 2), or faster.
-    largest = float(min(M, 2 * math.ceil(math.log(count + 2)) / (1 - r) ** 2)) if r < 1 else M
+    largest = min(M, 2 * math.log(count + 2) / max(float(1 - r), 1 / M) ** 2)
     weights = M * min(count, largest)
     words = M * bits_a_particle / 64
     SEQUENTIAL_BYTES.enforce(8 * (M * words + weights))

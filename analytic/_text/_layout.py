@@ -5,13 +5,14 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from borelforest.analytic._text._lines import cells_of, comment_text, holds_cells
-from borelforest.analytic._text._numbers import MISSING, is_number
+from borelforest.analytic._text._lines import SPREADSHEET_ERROR, cells_of, comment_text, holds_cells
+from borelforest.analytic._text._numbers import is_number
 
 Line = tuple[int, str]
 
 _SEPARATORS = ("\t", ";", "|", ",", None)
 _HINT = re.compile(r'"?sep=([\t;|,])"?[\t;|,]*', re.IGNORECASE)
+_FAILED_VALUE = re.compile(rf"(?i)[+-]?(?:nan|inf(?:inity)?)|n/?a|null|none|\*+|#{SPREADSHEET_ERROR}")
 _NAME_WITH_UNIT = re.compile(r"\S+(?:\s+(?:\([^()]*\)|\[[^\[\]]*\])\S*)*")
 
 
@@ -56,15 +57,19 @@ def _read(
     cells = max(widths, key=lambda width: (widths[width], width))
     if not ragged and cells > 1 and len(data) > 1 and re.fullmatch(r"\d+", " ".join(filled(rows[data[0]]))):
         data = data[1:]  # A count of rows or trees.
+    # Between a line of names and the data, a row with any number in it is damaged data, not a title.
+    named = [n for n, row in rows.items() if n < data[0] and not numbers[n] and len(filled(row)) == cells]
+    damaged = [n for n, row in rows.items() if numbers[n] and cells in (1, len(row))]
+    first = next((n for n in damaged if named and named[-1] < n < data[0]), data[0])
     usual = [number for number in data if ragged or len(rows[number]) == cells]
     width = max((len(filled(rows[number])) for number in usual), default=cells)
-    above = [line for number, line in reversed(lines) if number < data[0]]
+    above = [line for number, line in reversed(lines) if number < first]
     headers = [names for line in above if (names := _header(line, separator, width, cells))]
     split_numbers = sum(
         not is_number(cell) and any(map(str.isdigit, cell)) for number in usual for cell in rows[number]
     )
     score = sum(numbers[number] for number in usual) - split_numbers
-    layout = Layout(separator, data[0], cells, width, headers, [rows[number] for number in usual])
+    layout = Layout(separator, first, cells, width, headers, [rows[number] for number in usual])
     return (score, bool(headers)), layout
 
 
@@ -72,9 +77,9 @@ def _is_data(cells: Sequence[str], numbers: int, separator: str | None, ragged: 
     """Errs towards data, so that a damaged first row is reported and not skipped as a title."""
     words = [cell for cell in filled(cells) if cell]
     if not numbers:
-        return False
+        return bool(words) and all(map(_FAILED_VALUE.fullmatch, words))
     if 2 * numbers == len(words):
-        return is_number(words[0]) or words[0].lower() in MISSING or (separator is not None and ragged)
+        return is_number(words[0]) or bool(_FAILED_VALUE.fullmatch(words[0]) or (separator and ragged))
     return 2 * numbers > len(words) or (separator is not None and numbers >= 4)
 
 

@@ -35,9 +35,9 @@ _PLAIN: dict[int, str] = {
     0x2013: "-",
     0xDC96: "-",
 }
-_SPREADSHEET_ERROR = r"(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)"
-_COMMENT = re.compile(rf'[\s",;]*(?:#(?!{_SPREADSHEET_ERROR})|[%!]|//|```)+')
-_END_COMMENT = re.compile(rf"\s(?:#(?!{_SPREADSHEET_ERROR})|!\s)")
+SPREADSHEET_ERROR = r"(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)"
+_COMMENT = re.compile(rf'[\s",;]*(?:#(?!{SPREADSHEET_ERROR})|[%!]|//|```)+')
+_END_COMMENT = re.compile(rf"\s(?:#(?!{SPREADSHEET_ERROR})|!\s)")
 _EMPTY = re.compile(r'(?:[\s,;|"\x1a]*|[\s,;|:+]*[-=_*]{3}[-=_*\s,;|:+]*)\Z')
 _SPACED_CELL = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _LONGEST_CELL_IN_LINES = 100

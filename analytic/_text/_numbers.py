@@ -11,7 +11,7 @@ import numpy as np
 from borelforest.analytic._arguments import shown
 from borelforest.analytic._arrays import Floats, Ints
 
-MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "\\n", "-", "--"})
+_MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "\\n", "-", "--"})
 
 # Fortran drops the letter from an exponent of three digits.
 _NUMBER = re.compile(r"([+-]?)(\d[\d.,'’\xa0\u202f]*+|[.,]\d++)(?:[eEdDqQ]([+-]?\d{1,4})|([+-]\d{3}))?")
@@ -52,9 +52,13 @@ def is_number(cell: str) -> bool:
 
 
 class Notation:
-    """How one file writes numbers. 1,234 is read only if other cells show what the comma is for."""
+    """How one file writes numbers. 1,234 is read only if other cells show what the comma is for.
 
-    def __init__(self) -> None:
+    So is 1.234, if it should be a whole number or the file is `continental`: separated by semicolons.
+    """
+
+    def __init__(self, *, continental: bool) -> None:
+        self._continental = continental
         self._decimal: set[str] = set()
         self._grouping: set[str] = set()
 
@@ -80,10 +84,10 @@ class Notation:
         self.learn(cells)
         values = np.empty(len(cells), dtype=np.int64)
         for index, cell in enumerate(cells):
-            if missing is not None and cell.strip().lower() in MISSING:
+            if missing is not None and cell.strip().lower() in _MISSING:
                 values[index] = missing
                 continue
-            number = Decimal(self._spelled(index, cell))
+            number = Decimal(self._spelled(index, cell, wary=True))
             if not -(2**63) <= number < 2 ** (63 + unsigned):
                 raise BadCell(index, f"{shown(cell.strip())} does not fit in 64 bits")
             if number != int(number):
@@ -94,32 +98,34 @@ class Notation:
     def _simplified(self, cells: Sequence[str]) -> Sequence[str]:
         """The whole column respelled at once, or ValueError if its cells need a look one by one."""
         text = "\n".join(cells)
+        if self._continental and "." in text and "." not in self._decimal:
+            raise ValueError
         if "," in self._decimal or "." in self._grouping:
-            if "." in text or "," in self._grouping:
+            if "." in text or "," in self._grouping or "," not in self._decimal:
                 raise ValueError
             return text.replace(",", ".").split("\n")
         return text.replace("D", "e").split("\n") if "D" in text else cells
 
     def _float(self, index: int, cell: str) -> float:
-        value = float(self._spelled(index, cell))
+        value = float(self._spelled(index, cell, wary=self._continental))
         if not math.isfinite(value):
             raise BadCell(index, f"{shown(cell.strip())} is too large a number")
         return value
 
-    def _spelled(self, index: int, cell: str) -> str:
+    def _spelled(self, index: int, cell: str, *, wary: bool) -> str:
         cell = cell.strip()
         parts = _parts(cell)
         if parts is None:
             raise BadCell(index, f"{shown(cell)} is not a finite number" if cell else "the cell is empty")
         if either := _EITHER.fullmatch(cell):
             mark = either[1]
-            decimal = mark in self._decimal or (mark == "." and "," not in self._decimal)
+            decimal = mark in self._decimal or (mark == "." and not wary and "," not in self._decimal)
             if mark in self._grouping and mark not in self._decimal:
                 return cell.replace(mark, "")
             if mark in self._grouping or not decimal:
                 raise BadCell(
                     index,
                     f"the {_MARK_NAMES[mark]} in {shown(cell)} may mark decimals or thousands: "
-                    "save the numbers with decimal points and no grouping",
+                    "save the file with no grouping, decimal points and commas between columns",
                 )
         return parts[0]

@@ -51,7 +51,7 @@ class TextTable:
             number, line = rows[min(1, len(rows) - 1)]
             raise ValueError(f"{self.path} has no rows of numbers: line {number} is {shown(line)}")
         self._layout = layout
-        self._notation = Notation()
+        self._notation = Notation(continental=layout.separator == ";")
         self._notation.learn(chain.from_iterable(layout.rows))
         self.width = layout.width
         self.numeric = [

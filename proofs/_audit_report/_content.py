@@ -36,6 +36,7 @@ class Report:
     file: str
     against: str
     verdict: str
+    doubtful: bool = False
     headline: str
     summary: str
     departures: Sequence[str]

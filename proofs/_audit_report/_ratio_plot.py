@@ -1,18 +1,21 @@
 """Observed over expected, with error bands."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
 from borelforest.proofs._report.plots import Picture, render_plot
+from borelforest.proofs._tree_audit._result import mass_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FAILED = "#b0201c"
 _MARKERS = "os^D"
+_MOST_TICKS = 5
 
 
 class Point(NamedTuple):
@@ -25,7 +28,7 @@ class Point(NamedTuple):
 def ratio_range(points: Sequence[Point], tolerance: float) -> tuple[float, float]:
     """Wide enough for every failure up to a ratio of 10; a few noisy points may fall outside."""
     _, ratio, error, failed = np.array(points, dtype=np.float64).T
-    shown = (error <= max(0.25, float(np.median(error)))) | (failed > 0)
+    shown = (error <= max(0.5, float(np.median(error)))) | (failed > 0)
     margin = 0.02 + tolerance
     low = max(min((ratio - error)[shown].min(), 1 - margin), 0)
     high = min(max((ratio + error)[shown].max(), 1 + margin), 10)
@@ -42,6 +45,7 @@ class RatioPlot:
     logarithmic: bool = True
     guide: bool = False
     title: str = ""
+    legend: Literal["inside", "above", ""] = "above"
     size: tuple[float, float] = (4.4, 3.0)
     x_range: tuple[float, float] | None = None
     y_range: tuple[float, float] | None = None
@@ -50,8 +54,6 @@ class RatioPlot:
         return render_plot(caption, self._draw)
 
     def _draw(self, figure: "Figure") -> None:
-        from matplotlib.ticker import NullFormatter
-
         figure.set_size_inches(self.size)
         axes = figure.subplots()
         axes.axhline(1, color="#555555", linewidth=0.8)
@@ -73,7 +75,22 @@ class RatioPlot:
         axes.set(ylabel="observed / theory", ylim=self.y_range or ratio_range(every, self.tolerance))
         if self.x_range:
             axes.set_xlim(self.x_range)
-        if self.logarithmic and np.ptp(np.log10(axes.get_xlim())) > 1:
-            axes.xaxis.set_minor_formatter(NullFormatter())
-        if len(self.curves) > 1:
-            axes.legend(ncols=2, handlelength=1.4, columnspacing=1, borderaxespad=0.2)
+        if self.logarithmic:
+            ticks = _round_ticks(*axes.get_xlim())
+            axes.set_xticks(ticks, [mass_text(tick) for tick in ticks])
+            axes.set_xticks([], minor=True)
+        if self.legend == "inside":
+            axes.legend(handlelength=1.4, borderaxespad=0.2)
+        elif self.legend and len(self.curves) > 1:
+            figure.legend(loc="outside upper right", ncols=4, handlelength=1.2, columnspacing=0.9)
+
+
+def _round_ticks(low: float, high: float) -> list[float]:
+    decades = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
+    for digits in (range(1, 10), (1, 2, 5), (1, 3), (1,)):
+        ticks = [
+            tick for decade in decades for digit in digits if low <= (tick := digit * 10.0**decade) <= high
+        ]
+        if len(ticks) <= _MOST_TICKS:
+            break
+    return ticks[:: math.ceil(len(ticks) / _MOST_TICKS) or 1] or [math.sqrt(low * high)]

@@ -73,7 +73,7 @@ def _section(group: str, findings: Sequence[Finding], tolerance: float) -> Secti
         for f in findings
         if f.sizes and f.expected > 1e-100
     ]
-    plot = RatioPlot(curves={group: points}, x_label="size $m$", tolerance=tolerance)
+    plot = RatioPlot(curves={group: points}, x_label="size m", tolerance=tolerance)
     rows = [
         (
             f.statistic,

@@ -11,7 +11,14 @@ from borelforest.analytic.spectra import Spectrum
 from borelforest.proofs._audit_report._content import Report, Section, Table
 from borelforest.proofs._audit_report._ratio_plot import Point, RatioPlot, ratio_range
 from borelforest.proofs._tree_audit._measure import LARGEST_SHARES
-from borelforest.proofs._tree_audit._result import Comparison, ForestAudit, mass_text, percent, redshift_text
+from borelforest.proofs._tree_audit._result import (
+    DOUBTFUL,
+    Comparison,
+    ForestAudit,
+    mass_text,
+    percent,
+    redshift_text,
+)
 from borelforest.sampler._forest import Forest
 
 _HEADLINES = {
@@ -39,6 +46,7 @@ def tree_report(file: str, forest: Forest, spectrum: Spectrum, audit: ForestAudi
         file=file,
         against=f"merger trees, against the theory for {spectrum!r}",
         verdict=audit.verdict,
+        doubtful=any(c.errors_beyond(audit.tolerance) > DOUBTFUL for c in audit.departures),
         headline=_HEADLINES[audit.verdict],
         summary=audit.summary,
         departures=[str(departure) for departure in audit.departures],
@@ -101,10 +109,11 @@ def _means(audit: ForestAudit) -> Section | None:
     masses = [c.threshold for c in counts]
     pictures = [
         RatioPlot(
-            curves={"$N(>m)$": _against_mass(counts, z), "$F(>m)$": _against_mass(fractions, z)},
-            x_label="$m$",
+            curves={"N(>m)": _against_mass(counts, z), "F(>m)": _against_mass(fractions, z)},
+            x_label="mass m",
             tolerance=audit.tolerance,
-            title=f"$z$ = {redshift_text(z)}",
+            title=f"z = {redshift_text(z)}",
+            legend="inside" if z == counts[0].redshift else "",
             size=(2.9, 2.4),
             x_range=(min(masses) / 1.4, max(masses) * 1.4),
             y_range=ratio_range(_against_mass(counts + fractions), audit.tolerance),
@@ -113,8 +122,8 @@ def _means(audit: ForestAudit) -> Section | None:
     ]
     return Section(
         "Progenitors above a mass",
-        "$N(>m)$ is the mean number of progenitors above $m$, and $F(>m)$ the share of the root's mass that "
-        "they hold. Eqs. 21 and 20 give both exactly, for any spectrum.",
+        "$N({>}m)$ is the mean number of progenitors heavier than $m$ and $F({>}m)$ the share of the root "
+        "that they hold. Eqs. 21 and 20 give both exactly, for any spectrum.",
         pictures,
         [_table("N(>m)", "m", counts), _table("F(>m)", "m", fractions)],
     )
@@ -127,7 +136,7 @@ def _largest(audit: ForestAudit) -> Section | None:
         f"above {share:.0%}": _against_redshift([c for c in rows if c.threshold == share])
         for share in LARGEST_SHARES
     }
-    plot = RatioPlot(curves=curves, x_label="$z$", tolerance=audit.tolerance, logarithmic=False)
+    plot = RatioPlot(curves=curves, x_label="redshift z", tolerance=audit.tolerance, logarithmic=False)
     return Section(
         "The largest progenitor",
         "The share of trees whose largest progenitor holds more than a given part of the root. From one half "
@@ -144,8 +153,8 @@ def _scatter(audit: ForestAudit) -> Section | None:
     spread = [redshifts[round(place)] for place in np.linspace(0, len(redshifts) - 1, 4)]
     worst = [c.redshift for c in audit.failures if c.statistic == "scatter"][:1]
     shown = sorted(list(dict.fromkeys(worst + spread))[:4])
-    curves = {f"$z$ = {redshift_text(z)}": _against_mass(rows, z) for z in shown}
-    plot = RatioPlot(curves=curves, x_label="$m$", tolerance=audit.tolerance, guide=_is_guide(rows))
+    curves = {f"z = {redshift_text(z)}": _against_mass(rows, z) for z in shown}
+    plot = RatioPlot(curves=curves, x_label="mass m", tolerance=audit.tolerance, guide=_is_guide(rows))
     return Section(
         "Scatter between trees" + " (a guide)" * _is_guide(rows),
         r"$\mathrm{Var}/N$ of the number of progenitors above $m$. Eq. 23 is exact for white noise, and is "
@@ -161,7 +170,7 @@ def _formation(audit: ForestAudit) -> Section | None:
         return None
     plot = RatioPlot(
         curves={"formed": _against_redshift(rows)},
-        x_label="$z$",
+        x_label="redshift z",
         tolerance=audit.tolerance,
         logarithmic=False,
         guide=_is_guide(rows),

@@ -45,7 +45,13 @@ def require_means(
     slack: ArrayLike = 0,
 ) -> None:
     """Every cell's mean is within `slack` of `expected`. `false_alarm` covers all the cells together."""
-    _require_all(log, mean_p_values(samples, expected, step=step, slack=slack), text, false_alarm)
+    values = np.asarray(samples, dtype=float)
+    miss = np.maximum(np.abs(values.mean(axis=0) - expected) - slack, 0)
+    error = np.sqrt((values.var(axis=0) + np.square(step) / len(values)) / len(values))
+    where = f"in the worst of {miss.size} cells, " if miss.size > 1 else ""
+    beyond = "beyond the tolerance" if np.any(slack) else "off"
+    text = f"{text}; {where}{np.max(miss / error):.1f} standard errors {beyond}"
+    _require_all(log, mean_p_values(values, expected, step=step, slack=slack), text, false_alarm)
 
 
 def require_variances(
@@ -62,6 +68,28 @@ def require_variances(
     """Every cell's mean square about the true `mean` is within `slack` of `variance`."""
     squares = (np.asarray(samples, dtype=float) - mean) ** 2
     require_means(log, squares, variance, text, false_alarm=false_alarm, step=np.square(step), slack=slack)
+
+
+def require_moments(
+    log: Log,
+    samples: ArrayLike,
+    mean: ArrayLike,
+    variance: ArrayLike,
+    mean_text: str,
+    variance_text: str,
+    *,
+    false_alarm: float,
+    step: ArrayLike = 1,
+) -> None:
+    """Every cell has exactly this mean and this variance."""
+    require_means(log, samples, mean, mean_text, false_alarm=false_alarm / 2, step=step)
+    require_variances(log, samples, mean, variance, variance_text, false_alarm=false_alarm / 2, step=step)
+
+
+def require_departure(log: Log, samples: ArrayLike, expected: float, text: str) -> None:
+    """The mean of one cell is not `expected`. Use it for effects of 15 standard errors, which always show."""
+    p_value = float(mean_p_values(samples, expected))
+    log.require(p_value < 1e-6, f"{text} (p at most {max(p_value, 1e-99):.1g})")
 
 
 def require_frequencies(

@@ -87,8 +87,8 @@ def _rounds_r(trials: Ints, r: Fraction, *source: Any, shipped: Any = _cutting._
 @claim(
     "cutting-choices",
     title='The coins and balls of "cutting" are exactly fair',
-    statement="From fair random bits, the sampler gets an exactly uniform bin for each ball, an exactly binomial "
-    "number of heads, and a chance of exactly $r$ that an edge is kept.",
+    statement="From fair random bits, the sampler gets an exactly uniform bin for each ball, an exactly "
+    "binomial number of heads, and a chance of exactly $r$ that an edge is kept.",
     scope=f"Every word at reduced widths; the deciding words at full width; the first {_DIGITS_OF_R} binary "
     "digits of r. The generator's bits are taken to be fair.",
     evidence="exhaustive",
@@ -104,8 +104,8 @@ def cutting_choices(log: Log, faults: StandIns = NO_FAULTS) -> None:
         with interpreted(_cutting, _BALL_BITS=bits):
             log.require(
                 all(_is_uniform(bound, bits) for bound in range(1, 2**bits + 1)),
-                f"With words of {bits} bits and each bound up to {2**bits}, every bin is chosen by equally many "
-                "words, and a rejected word starts the choice afresh.",
+                f"With words of {bits} bits and each bound up to {2**bits}, every bin is chosen by equally "
+                "many words, and a rejected word starts the choice afresh.",
             )
         log.require(
             largest <= 2**_cutting._BALL_BITS < 2**63 // largest
@@ -136,9 +136,9 @@ def cutting_choices(log: Log, faults: StandIns = NO_FAULTS) -> None:
                 0 <= r - _chance_of_keeping(r) < HALF**_DIGITS_OF_R
                 for r in (THIRD, Fraction(5, 8), LONG_RATIO, Fraction(1, 10**100), 1 - Fraction(1, 10**100))
             ),
-            f"Over all ways of settling one edge within {_DIGITS_OF_R} tosses, its chance of being kept is $r$ "
-            f"to {_DIGITS_OF_R} binary digits, at $r = 1/3$, $5/8$, $10^{{-100}}$, $1 - 10^{{-100}}$ and a ratio "
-            "with a denominator of 100 digits.",
+            f"Over all ways of settling one edge within {_DIGITS_OF_R} tosses, its chance of being kept is "
+            f"$r$ to {_DIGITS_OF_R} binary digits, at $r = 1/3$, $5/8$, $10^{{-100}}$, $1 - 10^{{-100}}$ and "
+            "a ratio with a denominator of 100 digits.",
         )
 
 
@@ -183,8 +183,8 @@ class _TiesAreRedrawn(_picking.Inversion):
 @claim(
     "sequential-choices",
     title='Each pick of "sequential" is an exact inversion',
-    statement="From fair random bits, a pick is $m$ with a chance of exactly its weight over the total. When a "
-    "word of bits leaves the pick open, more are drawn.",
+    statement="From fair random bits, a pick is $m$ with a chance of exactly its weight over the total. "
+    "When a word of bits leaves the pick open, more are drawn.",
     scope="Every sequence of 2-bit words down to a chance of 2^-32 (2^-160 if thorough), for six sets of "
     "weights; ties of up to 7 words at full width. The generator's bits are taken to be fair.",
     evidence="exhaustive",
@@ -198,8 +198,8 @@ def sequential_choices(log: Log, inversion: type[_picking.Inversion] = _picking.
     depth = 160 if log.thorough else 32
     log.require(
         _places_near_ties(6, LONG_RATIO, inversion),
-        "At $M = 6$ and a ratio with a denominator of 100 digits, a uniform number that shares up to 7 words of "
-        "64 bits with a partial sum of eq. 5 is placed on the right side of it, and no word is wasted.",
+        "At $M = 6$ and a ratio with a denominator of 100 digits, a uniform number that shares up to 7 "
+        "words of 64 bits with a partial sum of eq. 5 falls on the proper side of it. No word is wasted.",
     )
     with interpreted(_picking, _WORD_BITS=2):
         for weights in (1, 2), (1, 1, 2, 4), (0, 3, 0, 2, 0), (1, 1, 1000), (1000, 1, 1), (7,):

@@ -94,9 +94,9 @@ def _linked_to_the_largest(*arguments: Any) -> Forest:
 @claim(
     "history-exact",
     title="Sampled histories have exactly the right joint law",
-    statement="Give each edge of a uniform labelled tree on $M$ vertices a uniform mark, and at each ratio $r$ "
-    "keep the edges whose mark is below $r$. `sample_history` returns each nested set of partitions with "
-    "exactly the chance that this gives it. So its many steps equal one step of eq. 7.",
+    statement="Give each edge of a uniform labelled tree on $M$ vertices a uniform mark, and at each "
+    "ratio $r$ keep the edges whose mark is below $r$. `sample_history` returns each nested set of "
+    "partitions with exactly the chance that this gives it. Its many steps equal one step of eq. 7.",
     scope="Every M up to 4 (6 if thorough) with two steps, and up to 4 with three steps.",
     evidence="exhaustive",
     equations=["7"],

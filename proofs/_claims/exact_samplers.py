@@ -80,8 +80,8 @@ def _cut_instead_of_keep(trials: Ints, r: Fraction, *source: Any, shipped: Any =
 @claim(
     "cutting-exact",
     title='The "cutting" sampler has exactly the law of eq. 7',
-    statement="Run on every possible sequence of coin tosses and ball throws, `sample_partitions` returns each "
-    r"partition $\mathbf{n}$ of $M$ with total chance exactly $p(\mathbf{n} \mid M, r)$.",
+    statement="Run on every possible sequence of coin tosses and ball throws, `sample_partitions` returns "
+    r"each partition $\mathbf{n}$ of $M$ with total chance exactly $p(\mathbf{n} \mid M, r)$.",
     scope="Every M up to 5 (7 if thorough), at the ratios named in the steps. The claim `cutting-choices` "
     "covers the coins and balls themselves, and `cutting-compiled` the machine code.",
     evidence="exhaustive",
@@ -120,7 +120,7 @@ def cutting_exact(log: Log, faults: StandIns = NO_FAULTS) -> None:
     with _scripted_cutting(chooser, **faults, _BINS_IN_BLOCK=3):
         log.require(
             _gives_equation_7(chooser, "cutting", 4, [HALF]),
-            r"A large parent throws its balls block by block. With blocks of 3 bins, the law holds for $M \le 4$.",
+            r"A large parent throws its balls block by block. With 3 bins a block, it holds for $M \le 4$.",
         )
 
     def kept_edges(trials: Ints, r: Fraction, *_: object) -> Ints:
@@ -129,9 +129,9 @@ def cutting_exact(log: Log, faults: StandIns = NO_FAULTS) -> None:
     with _scripted_cutting(chooser, **{"_binomial": kept_edges, **faults}):
         log.require(
             _gives_equation_7(chooser, "cutting", most - 1, [THIRD, LONG_RATIO]),
-            "Where the binary digits of $r$ never end, nor do the sequences of tosses. Taking the number of kept "
-            rf"edges as one binomial choice, the law equals eq. 7 for $M \le {most - 1}$ at $r = 1/3$ and at a "
-            "ratio with a denominator of 100 digits.",
+            "Where the binary digits of $r$ never end, nor do the sequences of tosses. Taking the number "
+            rf"of kept edges as one binomial choice, the law equals eq. 7 for $M \le {most - 1}$ at "
+            "$r = 1/3$ and at a ratio with a denominator of 100 digits.",
         )
     tossing = Chooser(floor=Fraction(1, 2**20))
     with _scripted_cutting(tossing, **faults):
@@ -199,8 +199,8 @@ def sequential_exact(log: Log, faults: StandIns = NO_FAULTS) -> None:
                 brackets(
                     _drawn_law(bits, "sequential", 3, THIRD), independent(equation_7(3, THIRD)), HALF**18
                 ),
-                "Fed one bit at a time at $M = 3$, $r = 1/3$, the runs that were followed to their end hold all "
-                "but $2^{-18}$ of the chance, and give no partition more than eq. 7 does.",
+                "Fed one bit at a time at $M = 3$, $r = 1/3$, the runs that were followed to their end hold "
+                "all but $2^{-18}$ of the chance, and give no partition more than eq. 7 does.",
             )
     log.table(
         f"M = 5, r = 1/3. The steps above took {chooser.runs + bits.runs:,} runs of the sampler.",

@@ -41,8 +41,8 @@ def _first_stream_only(bound: int, _: int, streams: Any, shipped: Any = _cutting
 @claim(
     "cutting-compiled",
     title='The compiled "cutting" sampler does what its source does',
-    statement="Given the same random words, the machine code and the Python source that the exhaustive claims "
-    "ran return the same partitions and use up the same words.",
+    statement="Given the same random words, the machine code and the Python source that the exhaustive "
+    "claims ran return the same partitions and use up the same words.",
     scope="Equality, bit for bit, on the cases in the steps, which reach every branch of the kernels.",
     evidence="numeric",
     mutants={
@@ -105,8 +105,8 @@ def _check_draws(log: Log, sampler: Sampler, method: str, cases: list[tuple[int,
         ],
     )
     log.plot(
-        f'Mean counts by size from "{method}" (points) against eq. 6 (lines), with the difference in standard '
-        "errors below. A point that covers several sizes shows their average.",
+        f'Mean counts by size from "{method}" (points) against eq. 6 (lines), with the difference in '
+        "standard errors below. A point that covers several sizes shows their average.",
         partial(_draw_counts, audits[:2]),
     )
 

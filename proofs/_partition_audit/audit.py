@@ -104,7 +104,7 @@ class _Judge:
             yield from self._whole_law(share["whole"])
 
     def _mean_of_parts(self, false_alarm: float) -> Finding:
-        """Each draw has 1 + Binomial(M - 1, 1 - r) parts. The rarer outcome is counted, to keep its digits."""
+        """Each draw has 1 + Binomial(M - 1, 1 - r) parts. Counting the rarer outcome keeps its digits."""
         edges, draws, parts = self.M - 1, self.counts.draws, int(self.counts.copies.sum())
         mean = float(1 + edges * (1 - self.r))
         kept_are_rarer = self.r < Fraction(1, 2)

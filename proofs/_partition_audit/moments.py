@@ -60,7 +60,7 @@ def _eq_6(sizes: Floats, M: int, kept: float, cut: float) -> Floats:
 
 
 def _summation_rule(low: int, high: int, end: int) -> tuple[Floats, Floats]:
-    """Whole sizes and weights that sum, from `low` to `high`, any function that is smooth between 0 and `end`.
+    """Whole sizes and weights that sum, from `low` to `high`, any function smooth between 0 and `end`.
 
     No panel is longer than its distance from either of those, unless it is summed term by term.
     """

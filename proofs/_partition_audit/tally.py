@@ -52,8 +52,8 @@ class Tally:
         if len(wrong := np.flatnonzero(totals != M)):
             gap = totals[wrong[0]] - M
             sentences.append(
-                f"mass is not conserved in {len(wrong):,} of {self.draws:,} samples: the one at index {wrong[0]} "
-                f"sums to {totals[wrong[0]]:.16g}, not {M}"
+                f"mass is not conserved in {len(wrong):,} of {self.draws:,} samples: the one at index "
+                f"{wrong[0]} sums to {totals[wrong[0]]:.16g}, not {M}"
                 + (f" ({abs(gap):.6g} too {'much' if gap > 0 else 'little'})" if np.isfinite(gap) else "")
             )
         return tuple(filter(None, sentences))
@@ -123,7 +123,7 @@ def _sorted_sizes(sample: Any, index: int) -> Floats:
         except (ValueError, TypeError, OverflowError):
             pass
     raise ValueError(
-        f"each sample must be a list of sizes such as [2, 1, 1], but the one at index {index} is {shown(sample)}"
+        f"each sample must list sizes, as in [2, 1, 1], but the one at index {index} is {shown(sample)}"
     )
 
 

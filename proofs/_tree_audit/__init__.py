@@ -11,7 +11,14 @@ from borelforest.analytic.spectra import ScaleFree, Spectrum
 from borelforest.proofs._tree_audit import _grid
 from borelforest.proofs._tree_audit._betting import Sample, weigh
 from borelforest.proofs._tree_audit._measure import Cell, Measurer
-from borelforest.proofs._tree_audit._result import Comparison, ForestAudit, Verdict, mass_text, percent
+from borelforest.proofs._tree_audit._result import (
+    DOUBTFUL,
+    Comparison,
+    ForestAudit,
+    Verdict,
+    mass_text,
+    percent,
+)
 from borelforest.proofs._tree_audit._roots import Roots
 from borelforest.sampler._forest import Forest
 
@@ -177,19 +184,13 @@ def _conclude(
         )
     missable = sorted(c.missable for c in judged if c.statistic == "count") or [math.inf]
     best, typical = (_bias_text(bias) for bias in (missable[0], statistics.median(missable)))
-    furthest = max((_errors_out(c, tolerance) for c in judged), default=0)
-    doubt = f" One comparison is {furthest:.0f} standard errors out: more trees would settle it."
+    furthest = max(c.errors_beyond(tolerance) for c in judged)
+    doubt = f" One comparison is {furthest:.1f} standard errors out, which more trees would settle."
     return "passed", (
         f"Passed: {trees:,} trees depart from the theory{allowed} in none of {len(judged)} exact "
         f"comparisons. {rate} A {'further ' * bool(tolerance)}bias in N(>m) of {best} could have been missed "
-        f"where the test is sharpest, and of {typical} typically." + doubt * (furthest > 5)
+        f"where the test is sharpest, and of {typical} typically." + doubt * (furthest > DOUBTFUL)
     )
-
-
-def _errors_out(comparison: Comparison, tolerance: float) -> float:
-    """0 where the standard error is itself too uncertain to quote."""
-    usable = comparison.statistic in ("count", "largest") and 1e-9 < comparison.error < 0.1
-    return (abs(comparison.ratio - 1) - tolerance) / comparison.error if usable else 0
 
 
 def _bias_text(bias: float) -> str:

@@ -24,8 +24,8 @@ class Sample:
     """One value for each tree, and the mean that the theory gives it.
 
     With `most`, every value is known to lie between 0 and `most`. With `well_explored`, trees that were not
-    drawn are taken to lie no further beyond those drawn than half their range. `whole` values are
-    integers.
+    drawn are taken to lie no further beyond those drawn than half their range, or than `step`,
+    the change that one more halo can make. `whole` values are integers.
     """
 
     observed: Floats
@@ -33,6 +33,7 @@ class Sample:
     most: Floats | float | None
     well_explored: bool
     whole: bool = False
+    step: float = 0
 
     @property
     def ratio(self) -> float:
@@ -62,7 +63,7 @@ def weigh(sample: Sample, tolerance: float, false_alarm: float) -> tuple[float, 
         limit = (1 + sign * tolerance) * sample.expected
         gain = sign * (sample.observed - limit)
         known = math.inf if sample.most is None else limit if sign > 0 else sample.most - limit
-        reach = _reach(gain, known, sample.well_explored)
+        reach = _reach(gain, known, sample)
         if not np.isfinite(reach).all():
             return 1.0, math.inf
         stakes = _stakes(reach)
@@ -72,9 +73,9 @@ def weigh(sample: Sample, tolerance: float, false_alarm: float) -> tuple[float, 
     return p_value, missable
 
 
-def _reach(gain: Floats, known: Floats | float, well_explored: bool) -> Floats:
+def _reach(gain: Floats, known: Floats | float, sample: Sample) -> Floats:
     reach = np.broadcast_to(known, gain.shape)
-    if well_explored and (margin := np.ptp(gain) / 2) > 0:
+    if sample.well_explored and (margin := max(np.ptp(gain) / 2, sample.step)) > 0:
         reach = np.minimum(reach, max(-gain.min(), 0) + margin)
     # Simulated haloes can lose mass, and so overstep what the model allows.
     reach = np.maximum(reach, -gain)

@@ -83,9 +83,9 @@ class Measurer:
         # A row that stands for hundreds of haloes makes counts lumpy in a way that no sample need show.
         explored = self.whole_haloes and _explored(mean_count, broken)
         most = roots.mass[chosen] / m
-        yield Cell("count", z, m, Sample(count, mean_count, most, explored, whole=self.whole_haloes))
+        yield Cell("count", z, m, Sample(count, mean_count, most, explored, whole=self.whole_haloes, step=1))
         spread = self.whole_haloes and _explored(mean_fraction, broken, mean_count)
-        yield Cell("fraction", z, m, Sample(fraction, mean_fraction, 1.0, spread))
+        yield Cell("fraction", z, m, Sample(fraction, mean_fraction, 1.0, spread, step=1 / most.min()))
         # Near half of the root, the scatter only repeats the mean.
         roomy = chosen & self._in_main_cohort & (roots.mass > 3 * m)
         if roomy.any():
@@ -111,7 +111,8 @@ class Measurer:
         squares = (count - mean * (count.sum() / mean.sum())) ** 2 * (len(count) / (len(count) - 1))
         # The scatter comes from pairs of haloes, and nothing bounds it usefully.
         exact = self.white and self.whole_haloes and _explored(mean, broken, np.minimum(mean, mean**2))
-        return Cell("scatter", z, m, Sample(squares, expected, None, True), exact, float(count.sum()))
+        sample = Sample(squares, expected, None, True, step=2 * np.sqrt(squares.max()) + 1)
+        return Cell("scatter", z, m, sample, exact, float(count.sum()))
 
     def _largest(self, z: float, resolved: Bools) -> Iterator[Cell]:
         largest = self._roots.counted.largest_ratios(z)[0][self._roots.tree[resolved]]

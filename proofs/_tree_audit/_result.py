@@ -8,6 +8,9 @@ from typing import Literal
 Statistic = Literal["count", "fraction", "scatter", "largest", "formation"]
 Verdict = Literal["passed", "failed", "inconclusive"]
 
+# A pass with a count this many standard errors out says so.
+DOUBTFUL = 5
+
 _WORDS = {
     "count": ("few", "many", "progenitors above {mass} at z = {z}"),
     "fraction": ("little", "much", "mass in progenitors above {mass} at z = {z}"),
@@ -59,6 +62,12 @@ class Comparison:
     def ratio(self) -> float:
         return self.observed / self.expected
 
+    def errors_beyond(self, tolerance: float) -> float:
+        """How many standard errors the ratio lies outside the tolerance; 0 for all but counts of haloes."""
+        if self.statistic not in ("count", "largest") or self.error < 1e-9:
+            return 0
+        return (abs(self.ratio - 1) - tolerance) / self.error
+
     def __str__(self) -> str:
         low, high, subject = _WORDS[self.statistic]
         what = subject.format(
@@ -108,10 +117,10 @@ class ForestAudit:
 
     @property
     def departures(self) -> list[Comparison]:
-        """The largest failures, two of each statistic; or, with none, the three that came nearest."""
+        """The largest failures, two of each statistic; or, with none, the three counts furthest out."""
         if not self.failures:
-            judged = [c for c in self.comparisons if c.p_value is not None and c.error > 0]
-            return sorted(judged, key=lambda c: (c.p_value, -abs(c.ratio - 1) / c.error))[:3]
+            judged = [c for c in self.comparisons if c.p_value is not None and c.errors_beyond(0)]
+            return sorted(judged, key=lambda c: -c.errors_beyond(self.tolerance))[:3]
         chosen, taken = [], Counter[str]()
         for failure in self.failures:
             taken[failure.statistic] += 1

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from borelforest.cli._exit import say
 from borelforest.cli._progress import progress
 
 
@@ -53,7 +54,7 @@ def sample(
             draft = stack.enter_context(whole_file(out, overwrite=overwrite))
             file = stack.enter_context(draft.open("wb"))
         if seed is None:
-            print(f"borelforest: pass --seed {used_seed} to repeat these draws", file=sys.stderr)
+            say(f"pass --seed {used_seed} to repeat these draws")
         # A bar would be drawn over rows that go to the terminal.
         advance = (lambda _: None) if file.isatty() else stack.enter_context(progress("partitions", draws))
         batches = partition_batches(M, r, draws, used_seed, method, batch=max(1, 2**18 // M))

@@ -27,7 +27,7 @@ def assert_partition_law(
 
     The message says which statistics are off, which way and by how much. A right sampler fails with a chance
     of at most `false_alarm`. Fewer than 100 samples raise ValueError. The arguments are those of
-    `borelforest.proofs.audit_partitions`, whose result is returned: print it to see what could have been missed.
+    `borelforest.proofs.audit_partitions`, whose result is returned. Printed, it says what a pass can miss.
     """
     __tracebackhide__ = True  # pytest then points at the caller's line.
     audit = audit_partitions(samples, M, r, false_alarm, tolerance=tolerance)

@@ -45,7 +45,7 @@ def parents(*, min_mass: int = 1, max_mass: int = 100) -> st.SearchStrategy[int]
 
 
 def partitions(M: int | st.SearchStrategy[int] | None = None) -> st.SearchStrategy[list[int]]:
-    """Lists of sizes that sum to M, largest first: often one part, all ones, equal parts, or a giant and dust.
+    """Lists of sizes that sum to M, largest first: often one part, all ones, equal parts, or one giant.
 
     Args:
         M: a mass, or a strategy for one. The default is `parents()`.

@@ -1,0 +1,110 @@
+"""Ensembles of scale-free trees for the paper's figures, and wrong samplers to hold against them."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from borelforest.analytic._arrays import Floats
+from borelforest.analytic.spectra import ScaleFree
+from borelforest.proofs._log import Log
+from borelforest.sampler._forest import Forest
+from borelforest.sampler._growth import grow_forest
+
+Grow = Callable[..., Forest]
+Theory = Callable[..., Floats]
+
+SLOPES = (0, -1, -2)
+TIME_STEP = 0.01  # The Δz of the paper's trees.
+
+
+class Ensemble(NamedTuple):
+    """Trees rooted at z = 0. The resolution is the first of `thresholds`."""
+
+    algorithm: str
+    index: float
+    redshifts: tuple[float, ...]
+    thresholds: tuple[float, ...]
+    trees: int
+    max_step: float | None = None
+    mass: float = 1.0
+    m_star: float = 1.0
+
+    @property
+    def spectrum(self) -> ScaleFree:
+        return ScaleFree(self.index, self.m_star)
+
+    def predicted(self, theory: Theory, **options: object) -> Floats:
+        """One of the functions of `analytic.gaussian`, by redshift and threshold."""
+        earlier = np.array(self.redshifts)[:, None]
+        return theory(np.array(self.thresholds), self.mass, 0.0, earlier, self.spectrum, **options)
+
+
+class Tally(NamedTuple):
+    """Indexed by tree, then redshift. `count` and `fraction` have a third index, the threshold."""
+
+    count: Floats
+    fraction: Floats
+    first: Floats  # M1/M0
+    second: Floats  # M2/M1
+
+
+def draw(log: Log, grow: Grow, ensemble: Ensemble, *, one_step: bool = False) -> Tally:
+    """Grow and measure an ensemble. With `one_step`, each redshift has partitions of its own."""
+    if not one_step:
+        return _tally(grow, ensemble, int(log.rng.integers(2**63)))
+    parts = [draw(log, grow, ensemble._replace(redshifts=(z,))) for z in ensemble.redshifts]
+    return Tally(*(np.concatenate(column, axis=1) for column in zip(*parts, strict=True)))
+
+
+def grown(grow: Grow, ensemble: Ensemble, seed: int) -> Forest:
+    return grow(
+        ensemble.mass,
+        [0.0, *ensemble.redshifts],
+        ensemble.trees,
+        spectrum=ensemble.spectrum,
+        resolution=ensemble.thresholds[0],
+        algorithm=ensemble.algorithm,
+        seed=seed,
+        max_step=ensemble.max_step,
+    )
+
+
+# A mutant has its claim's seed, so one that changes only the theory finds its draws here.
+@lru_cache(maxsize=32)
+def _tally(grow: Grow, ensemble: Ensemble, seed: int) -> Tally:
+    forest, m = grown(grow, ensemble, seed), ensemble.thresholds
+    rows = [
+        (forest.count_above(m, z), forest.fraction_above(m, z), *forest.largest_ratios(z))
+        for z in ensemble.redshifts
+    ]
+    return Tally(*(np.stack(column, axis=1) for column in zip(*rows, strict=True)))
+
+
+def scatter_over_mean(count: Floats) -> Floats:
+    """Var/N over the first index, and NaN where fewer than ten trees have a halo."""
+    enough = np.count_nonzero(count, axis=0) >= 10
+    return np.where(enough, count.var(axis=0) / np.where(enough, count.mean(axis=0), 1), np.nan)
+
+
+def with_error(samples: Floats, digits: int = 3) -> str:
+    """A mean and its standard error, for a table."""
+    return f"{samples.mean():.{digits}f} ± {samples.std() / len(samples) ** 0.5:.{digits}f}"
+
+
+def using(algorithm: str) -> Grow:
+    """A wrong sampler: another algorithm than the one asked for."""
+    return lambda *arguments, **options: grow_forest(*arguments, **options | {"algorithm": algorithm})
+
+
+def with_steps_times(factor: float) -> Grow:
+    """A wrong sampler: every δ1 - δ0 is multiplied by `factor`."""
+
+    def grow(
+        M: float, redshifts: Sequence[float], count: int, *, spectrum: ScaleFree, **options: Any
+    ) -> Forest:
+        smaller = ScaleFree(spectrum.index, spectrum.m_star * factor ** (-6 / (spectrum.index + 3)))
+        return grow_forest(M, redshifts, count, spectrum=smaller, **options)
+
+    return grow
