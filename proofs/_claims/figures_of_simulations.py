@@ -11,6 +11,7 @@ from borelforest.proofs._claims._ensembles import (
     TIME_STEP,
     Ensemble,
     Grow,
+    Tally,
     Theory,
     draw,
     using,
