@@ -24,7 +24,7 @@ Grow = Callable[..., Forest]
 
 RESOLUTION = 1e-3
 SHARES = np.array([0.0015, 0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7])
-# Covers the tables' interpolation and the jumps that are summed unseen.
+# Covers the tables' interpolation.
 ALLOWANCE = 0.003
 
 _consistent = partial(grow_forest, algorithm="consistent")

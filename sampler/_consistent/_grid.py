@@ -23,7 +23,7 @@ def cell(value: float, bits: int) -> int:
 def fraction(value: float, bits: int) -> float:
     """How far across its cell `value` lies, from 0 to 1."""
     width = 1 << (_MANTISSA - bits)
-    return (np.float64(value).view(np.int64) & (width - 1)) * (1.0 / width)  # type: ignore[return-value]
+    return (np.float64(value).view(np.int64) & (width - 1)) * (1.0 / width)
 
 
 def nodes(low: float, high: float, bits: int) -> tuple[int, Floats]:

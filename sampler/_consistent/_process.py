@@ -3,8 +3,8 @@
 A halo's variance S(m) grows by jumps at the rate s^(-3/2) ds / sqrt(2 pi). The mass lost in a jump is a
 fragment, which becomes a halo or breaks in two, and so on down to the resolution.
 
-The jumps are infinitely many. The share exp(-pace² s / 2) of them adds up to an inverse Gaussian variable,
-drawn in one piece, and the rest come singly at the rate `pace`. A jump within the sum leaves no fragment.
+The jumps are infinitely many, but their sum is the time that a Brownian walk takes to first cross the
+threshold. So the laws of the walk's maximum lead from one jump that matters straight to the next.
 """
 
 import math
@@ -19,7 +19,6 @@ from borelforest.sampler._consistent._tables import (
     GUIDE_BITS,
     HOST_BITS,
     INVERSE_MASS,
-    PACE,
     QUIET,
     SLOPE,
     VARIANCE,
@@ -51,7 +50,7 @@ def fill(
     masses: Floats,
     parents: Ints,
 ) -> tuple[int, int]:
-    """See `gather`. A piece is a mass in resolutions, the threshold left, and a host's mass (0 for a halo)."""
+    """See `gather`. A piece is a mass in resolutions, the threshold left, and its host's mass or 0."""
     curve, first_mass, guide, first_variance, chances, first_host, first_fragment = tables
     for index in range(done, len(parent_mass)):
         tree, start = parent_tree[index], used
@@ -77,14 +76,12 @@ def fill(
                 continue
 
             variance, node = _variance_at(curve, first_mass, mass)
-            quiet, pace = curve[node, QUIET], curve[node, PACE]
-            wait, step, small_steps = _next_loud_jump(streams, tree, left, quiet, pace)
-            variance += small_steps + _inverse_gaussian(streams, tree, wait, pace)
+            small_steps, step, left = next_loud_jump(streams, tree, left, curve[node, QUIET])
+            variance += small_steps
             mass = min(mass, _mass_at(curve, guide, first_variance, variance))
-            left -= wait
             if mass < 1.0:
                 continue
-            if left == 0.0:
+            if step == 0.0:
                 if used == len(masses):
                     rewind(streams, tree, mark)
                     return index, start
@@ -113,29 +110,25 @@ def fill(
 
 
 @kernel
-def _next_loud_jump(
-    streams: Streams, tree: int, left: float, quiet: float, pace: float
-) -> tuple[float, float, float]:
-    """The wait for a single jump above `quiet` (or `left`), that jump, and the sum of the smaller ones."""
-    events, passed, small_steps = pace * left, 0.0, 0.0
+def next_loud_jump(streams: Streams, tree: int, left: float, quiet: float) -> tuple[float, float, float]:
+    """The sum of the jumps before the first above `quiet`, that jump, and the threshold then left.
+
+    The last two are 0 if no such jump comes in time.
+    """
+    small_steps = 0.0
     while True:
-        draw = next_uniform(streams, tree)
-        # -log(1 - draw) exceeds draw, which often spares the logarithm.
-        passed += draw if passed + draw >= events else -math.log(1.0 - draw)
-        if passed >= events:
-            return left, 0.0, small_steps
-        step = gaussian_square(streams, tree) / (pace * next_uniform(streams, tree)) ** 2
+        square = gaussian_square(streams, tree)
+        if square * quiet >= left * left:
+            return small_steps + left * left / square, 0.0, 0.0
+        # The sum passes `quiet` in time. Draw when it does, from how far below, and by what jump.
+        left = max(left - math.sqrt(square * quiet), 0.0)
+        other = gaussian_square(streams, tree)
+        shortfall = quiet * other / (square + other)
+        step = shortfall / next_uniform(streams, tree) ** 2
+        small_steps += quiet - shortfall
         if step > quiet:
-            return min(passed / pace, left), step, small_steps
+            return small_steps, step, left
         small_steps += step
-
-
-@inlined
-def _inverse_gaussian(streams: Streams, tree: int, time: float, pace: float) -> float:
-    """Mean time / pace and shape time², by the method of Michael, Schucany & Haas (1976)."""
-    spread = gaussian_square(streams, tree) * (0.5 / (pace * time))
-    factor = 1.0 + spread + math.sqrt(spread * (spread + 2.0))
-    return time / pace * (factor if next_uniform(streams, tree) * (1.0 + factor) < 1.0 else 1.0 / factor)
 
 
 @inlined
@@ -157,8 +150,8 @@ def _mass_at(curve: Floats, guide: Ints, first: int, variance: float) -> float:
         middle = (node + beyond) >> 1
         node, beyond = (middle, beyond) if curve[middle, VARIANCE] <= variance else (node, middle)
     node += curve[node + 1, VARIANCE] <= variance
-    slope: float = curve[node, SLOPE]
-    return slope / (slope * curve[node, INVERSE_MASS] + (variance - curve[node, VARIANCE]))
+    slope = curve[node, SLOPE]
+    return float(slope / (slope * curve[node, INVERSE_MASS] + (variance - curve[node, VARIANCE])))
 
 
 @kernel

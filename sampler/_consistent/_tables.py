@@ -16,9 +16,7 @@ FRAGMENT_BITS = 4
 
 # The columns of `Tables.curve`. S is linear in 1/m between nodes, which is exact for white noise. At this
 # mass and below, a jump smaller than QUIET sheds nothing resolved and keeps over half the mass.
-INVERSE_MASS, VARIANCE, SLOPE, QUIET, PACE = range(5)
-# Of the jumps of k times QUIET, a share exp(-k * SHARPNESS) is summed unseen, and its fragments are missed.
-SHARPNESS = 6.0
+INVERSE_MASS, VARIANCE, SLOPE, QUIET = range(4)
 
 # A chance may pass 1 by this much, through interpolation in a table of white noise, before we refuse.
 _ROUNDING = 1e-3
@@ -70,8 +68,7 @@ def _curve(spectrum: Spectrum, resolution: float, inverse_mass: Floats) -> Float
     resolved = np.minimum(inverse_mass, 1.0)
     loud = _step(spectrum, resolution / resolved, 1 - np.minimum(resolved, 0.5))
     quiet = 0.99 * np.minimum.accumulate(loud[::-1])[::-1]  # The margin covers the interpolation.
-    pace = np.sqrt(2 * SHARPNESS / quiet)
-    return np.column_stack([inverse_mass, variance, np.append(slope, slope[-1]), quiet, pace])
+    return np.column_stack([inverse_mass, variance, np.append(slope, slope[-1]), quiet])
 
 
 def halo_chances(spectrum: Spectrum, mass: float, shares: Floats) -> Floats:

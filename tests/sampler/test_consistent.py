@@ -3,13 +3,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad
+from scipy.stats import binomtest, kstest
 
 from borelforest.analytic import gaussian
 from borelforest.analytic.spectra import ScaleFree, Tabulated, from_colossus
 from borelforest.proofs._claims._statistics import mean_p_values
 from borelforest.sampler import grow_forest, sample_progenitors
-from borelforest.sampler._consistent._process import _halo_chance
+from borelforest.sampler._consistent._process import _halo_chance, next_loud_jump
 from borelforest.sampler._consistent._tables import build_tables
+from borelforest.sampler._streams import tree_streams
 
 FALSE_ALARM = 1e-6
 
@@ -84,6 +86,23 @@ def test_the_tabulated_chances_make_haloes_at_the_rate_of_eq_21(spectra, name, M
         made.append(chance * (shed + middle))
         inflow = 2 * middle - inflow
     assert np.array(made) == pytest.approx(rate(sizes), rel=2e-3)
+
+
+@pytest.mark.parametrize(("gap", "quiet"), [(0.3, 2.0), (1.0, 0.09)])
+def test_loud_jumps_are_a_poisson_process_and_the_others_are_summed(gap, quiet):
+    """Every expected value is an integral of the rate s^(-3/2) / sqrt(2 pi)."""
+    streams = tree_streams(1, 0, 1)
+    small, step, left = np.array([next_loud_jump(streams, 0, gap, quiet) for _ in range(40_000)]).T
+    loud, wait, rate = step > 0, gap - left, np.sqrt(2 / np.pi / quiet)
+    excess = small - wait * np.sqrt(2 * quiet / np.pi)
+    spread = excess**2 - wait * (2 / 3) * quiet**1.5 / np.sqrt(2 * np.pi)
+    p_values = [
+        binomtest(int(loud.sum()), len(loud), -np.expm1(-rate * gap)).pvalue,
+        kstest(np.expm1(-rate * wait[loud]) / np.expm1(-rate * gap), "uniform").pvalue,
+        kstest(np.sqrt(quiet / step[loud]), "uniform").pvalue,
+        *mean_p_values(np.column_stack([excess, spread]), np.zeros(2)),
+    ]
+    assert min(p_values) > FALSE_ALARM / len(p_values)
 
 
 def test_white_noise_has_the_published_scatter(spectra):
