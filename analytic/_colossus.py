@@ -60,7 +60,7 @@ def log_power(universe: Any, log_k: Floats) -> Floats:
 
 def growth_table(universe: Any) -> tuple[Floats, Floats]:
     """An even grid in ln(1 + z), a little wider than z = -0.9 to 200, and the growth factor on it."""
-    log_stretch = np.arange(-120, 271) * 0.02
+    log_stretch = np.arange(-120, 271, dtype=np.float64) * 0.02
     try:
         return log_stretch, np.asarray(universe.growthFactor(np.expm1(log_stretch)), dtype=float)
     except Exception as error:  # colossus raises nothing narrower.

@@ -102,7 +102,7 @@ def _mean_over_mass(parents: Parents, depth: Floats, weight: Callable[[Parents, 
     def integrand(rows: Ints, y: Floats) -> Floats:
         some, odds = parents[rows], np.exp(y)
         t = np.log1p(odds)
-        return weight(some, t) * some.density(t) * odds / (1 + odds)
+        return np.asarray(weight(some, t) * some.density(t) * odds / (1 + odds))
 
     return _integrate(parents.spectrum, integrand, top, np.where(edge < _LARGEST_NU + _NEGLIGIBLE, span, 0))
 

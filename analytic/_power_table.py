@@ -16,10 +16,12 @@ _LARGEST_POWER = 1e100
 _END_WIDTH = 0.2
 
 
-def checked_table(k: ArrayLike, power: ArrayLike, lines: Sequence[int] = ()) -> tuple[Floats, Floats]:
+def checked_table(
+    given_k: ArrayLike, given_power: ArrayLike, lines: Sequence[int] = ()
+) -> tuple[Floats, Floats]:
     """The rows in rising k, with repeats and k = 0 dropped. Messages name the rows by `lines`, if given."""
     try:
-        k, power = np.array(k, dtype=float), np.array(power, dtype=float)
+        k, power = np.array(given_k, dtype=float), np.array(given_power, dtype=float)
     except (TypeError, ValueError):
         raise ValueError("k and power must be arrays of numbers") from None
     if k.ndim != 1 or k.shape != power.shape:

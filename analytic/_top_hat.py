@@ -17,8 +17,8 @@ MASS_RANGE = (1e-20, 1e20)  # Msun/h
 _STEP = 0.005
 _STRIDE = 4
 _MASS_STEP = 3 * _STRIDE * _STEP
-_LOG_MASS = np.arange(-770, 771) * _MASS_STEP
-LOG_K = np.arange(-4600, 7401) * _STEP
+_LOG_MASS = np.arange(-770, 771, dtype=np.float64) * _MASS_STEP
+LOG_K = np.arange(-4600, 7401, dtype=np.float64) * _STEP
 
 
 class RisingVariance(ValueError):

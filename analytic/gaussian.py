@@ -42,12 +42,13 @@ def mass_fraction(m: ArrayLike, z: ArrayLike, spectrum: Spectrum) -> Floats:
     """Eq. 18: f(m) dm is the fraction of all mass that is in haloes within dm of m at redshift z."""
     m = _checked(spectrum)._in_use(m, "m")
     height = spectrum.threshold(z) / np.sqrt(spectrum.variance(m))
-    return height * np.exp(-(height**2) / 2) / math.sqrt(2 * math.pi) * spectrum.slope(m) / m
+    density: Floats = height * np.exp(-(height**2) / 2) / math.sqrt(2 * math.pi) * spectrum.slope(m) / m
+    return density
 
 
 def mass_function(m: ArrayLike, z: ArrayLike, spectrum: Spectrum) -> Floats:
     """Eq. 19: n(m) dm is the number of haloes within dm of m, per comoving (Mpc/h)^3."""
-    return mass_fraction(m, z, spectrum) * spectrum.mean_density / np.asarray(m, dtype=float)
+    return mass_fraction(m, z, spectrum) * spectrum.mean_density / np.asarray(m, dtype=np.float64)
 
 
 def progenitor_fraction(

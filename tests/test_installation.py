@@ -12,7 +12,7 @@ import pytest
 PACKAGES = {"toolkit": "", "analytic": "analytic", "sampler": "sampler", "proofs": "proofs"}
 USERS_OWN = ("sampler", "analytic", "proofs", "toolkit")
 # Between them these compile a kernel, use sympy and draw a plot.
-CLAIMS = ["permutation-lemma", "cutting-fit"]
+CLAIMS = ["permutation-lemma", "cutting-large"]
 SCRIPT = """
 import borelforest, sampler
 from borelforest.analytic import exact

@@ -1,23 +1,38 @@
 """The `borelforest` command. Each command imports what it needs only when it runs, so `--help` is quick."""
 
-from importlib import import_module
-from importlib.util import find_spec
+from typing import Annotated
 
 import typer
 
+from borelforest import __version__
+from borelforest.cli._audit import audit
 from borelforest.cli._exit import run
+from borelforest.cli._sample import sample
+from borelforest.cli._trees import trees
+from borelforest.cli._verify import verify
+
+__all__ = ["main"]
 
 _app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"borelforest {__version__}")
+        raise typer.Exit
+
+
 @_app.callback()
-def _root() -> None:
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
     """A checked reference for the halo merger trees of Sheth & Lemson (1999)."""
 
 
-for _name in ("verify", "sample", "trees", "audit"):
-    if find_spec(f"{__name__}._{_name}"):
-        _app.command()(getattr(import_module(f"{__name__}._{_name}"), _name))
+for _command in (verify, sample, trees, audit):
+    _app.command(short_help=str(_command.__doc__).partition("\n")[0])(_command)
 
 
 def main() -> None:

@@ -13,9 +13,7 @@ from borelforest.cli._workers import checked_jobs
 
 
 def verify(
-    claims: Annotated[
-        list[str] | None, typer.Argument(metavar="[CLAIM]...", help="Ids to check. Default: all.")
-    ] = None,
+    claims: Annotated[list[str] | None, typer.Argument(metavar="CLAIM", hidden=True)] = None,
     list_only: Annotated[bool, typer.Option("--list", help="List the claims and check nothing.")] = False,
     thorough: Annotated[
         bool, typer.Option("--thorough", help="Use higher bounds and at least the paper's numbers of draws.")
@@ -30,7 +28,8 @@ def verify(
 ) -> None:
     """Prove and check the paper's results, and write a report.
 
-    The exit status is 0 if every claim holds or is a confirmed erratum, and 1 if any fails.
+    Each CLAIM is an id from --list; with none, all are checked. The exit status is 0 if every claim holds or
+    is a confirmed erratum, and 1 if any fails.
     """
     from borelforest.proofs._report import terminal
     from borelforest.proofs._report.page import check_folder, write_report
