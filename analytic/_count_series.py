@@ -66,7 +66,7 @@ class CountLaws:
     def _of_size(self, m: int) -> Floats:
         smaller, larger = self.up_to[m - 1], self._largest[self.M - m]
         others = [_log_sum(smaller[: rest + 1] + larger[rest::-1]) for rest in range(self.M, -1, -m)]
-        return self._log_poisson(m) + np.array(others)
+        return np.asarray(self._log_poisson(m) + others)
 
     def _above(self, m: int) -> Floats:
         M, least = self.M, m + 1

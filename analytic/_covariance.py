@@ -37,7 +37,7 @@ def covariance(i: Floats, j: Floats, M: Floats, ratio: Ratio) -> Floats:
     if doubtful.any():
         from borelforest.analytic import precise
 
-        SLOW_COVARIANCES.enforce(np.count_nonzero(doubtful))
+        SLOW_COVARIANCES.enforce(int(doubtful.sum()))
         cases = zip(*(array[doubtful].tolist() for array in (i, j, M, r, q)), strict=True)
         result[doubtful] = [
             precise.count_covariance(int(a), int(b), int(parent), _exactly(kept, cut), digits=17)

@@ -107,7 +107,7 @@ class Cumulative:
             unsettled, middle = unsettled[between], middle[between]
             reached = rising(middle) >= level[unsettled]
             high[unsettled[reached]], low[unsettled[~reached]] = middle[reached], middle[~reached]
-        return np.where(high > 2**53, high, high - 1)
+        return np.asarray(np.where(high > 2**53, high, high - 1))
 
 
 def _smaller_side(wanted: Floats, other: Floats) -> Floats:

@@ -1,14 +1,16 @@
 """Turns the arguments of `numeric` into checked float64 arrays."""
 
+import sys
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from borelforest.analytic._arguments import rational, shown, unit_rational
 from borelforest.analytic._arrays import Bools, Floats
+from borelforest.analytic._oracle_arguments import from_mpf
 
 Numbers = ArrayLike | Fraction | Decimal
 
@@ -18,17 +20,39 @@ class Ratio(NamedTuple):
 
     value: Floats
     complement: Floats
-    residue: float = 0.0
+    residue: Floats
 
 
 def floats(value: object, name: str) -> Floats:
+    array = _array(value, name)
     try:
-        array = np.asarray(float(rational(value, name)) if isinstance(value, str) else value)
-        if array.dtype.kind in "iuf" or (array.dtype.kind == "O" and None not in array):
-            return array.astype(np.float64, copy=False)
+        if array.dtype.kind in "OU":
+            given = np.asarray(value, dtype=object)
+            plain = [float(rational(each, name) if isinstance(each, str) else each) for each in given.flat]
+            return np.array(plain, dtype=np.float64).reshape(given.shape)
     except (TypeError, ValueError, OverflowError):
-        pass
-    raise ValueError(f"{name} must be a float64 number or an array of them, not {shown(value)}")
+        raise _not_numbers(value, name) from None
+    return array.astype(np.float64, copy=False)
+
+
+def _array(value: object, name: str) -> NDArray[Any]:
+    try:
+        array = np.asarray(value)
+    except (TypeError, ValueError):
+        raise _not_numbers(value, name) from None
+    if array.dtype.kind not in "iufOU":
+        raise _not_numbers(value, name)
+    return array
+
+
+def _not_numbers(value: object, name: str) -> ValueError:
+    return ValueError(f"{name} must be a float64 number or an array of them, not {shown(value)}")
+
+
+def single(array: Floats, name: str) -> float:
+    if array.ndim:
+        raise ValueError(f"{name} must be one number, not {shown(array)}")
+    return float(array)
 
 
 def wholes(value: object, name: str, least: int = 1) -> Floats:
@@ -38,17 +62,27 @@ def wholes(value: object, name: str, least: int = 1) -> Floats:
 
 
 def ratio(value: object, name: str) -> Ratio:
-    if isinstance(value, str | Fraction | Decimal):
-        number = unit_rational(value, name)
-        nearest = float(number)
-        return Ratio(np.array(nearest), np.array(float(1 - number)), float(number - Fraction(nearest)))
+    if _array(value, name).dtype.kind in "OU":
+        given = np.asarray(value, dtype=object)
+        triples = np.array([_split(each, name) for each in given.flat]).reshape(*given.shape, 3)
+        return Ratio(triples[..., 0], triples[..., 1], triples[..., 2])
     array = floats(value, name)
     _require((array >= 0) & (array <= 1), array, f"{name} must be between 0 and 1")
-    return Ratio(array, 1 - array)
+    return Ratio(array, 1 - array, np.zeros(()))
+
+
+def _split(value: object, name: str) -> tuple[float, float, float]:
+    if isinstance(value, float) and 0 <= value <= 1:
+        return value, 1 - value, 0.0
+    number = unit_rational(from_mpf(value), name)
+    nearest, gap = float(number), min(number, 1 - number)
+    if gap < sys.float_info.min and gap != float(gap):
+        raise ValueError(f"{name} is too near 0 or 1 for float64: use `precise`")
+    return nearest, float(1 - number), float(number - Fraction(nearest))
 
 
 def is_whole(array: Floats, least: Floats | int = 1) -> Bools:
-    return (array >= least) & (array < np.inf) & (array == np.floor(array))
+    return np.asarray((array >= least) & (array < np.inf) & (array == np.floor(array)))
 
 
 def _require(holds: Bools, array: Floats, rule: str) -> None:

@@ -66,6 +66,8 @@ def _fill_log_poisson(out: Floats, xs: Floats, means: Floats, surpluses: Floats)
         x, mean = xs[at if xs.size > 1 else 0], means[at if means.size > 1 else 0]
         if x >= 1:
             gap = _gap(mean / x, surpluses[at if surpluses.size > 1 else 0] / x)
+            if 0 < mean < 1e-300 * x:  # The quotient would be subnormal, and short of digits.
+                gap = math.log(x) - math.log(mean) - 1
             out[at] = -(x * gap + (_stirling_error(x) + 0.5 * (math.log(x) + math.log(2 * math.pi))))
         else:
             out[at] = -mean if x == 0 else math.nan
@@ -80,7 +82,7 @@ def _fill_progenitors(
     for at in range(out.size):
         m = ms[at if ms.size > 1 else 0]
         # M and r are often the same all along the array.
-        if rs[at if rs.size > 1 else 0] != r:
+        if rs[at if rs.size > 1 else 0] != r or qs[at if qs.size > 1 else 0] != q:
             r, q = rs[at if rs.size > 1 else 0], qs[at if qs.size > 1 else 0]
             gap = _gap(r, -q)
         if Ms[at if Ms.size > 1 else 0] != M:

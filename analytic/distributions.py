@@ -6,7 +6,7 @@ They follow SciPy's conventions: a parameter outside its range gives NaN, and `r
 
 import warnings
 from collections.abc import Callable
-from functools import lru_cache, wraps
+from functools import lru_cache, partialmethod, wraps
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from scipy.stats import rv_discrete
 from scipy.stats._distn_infrastructure import _ShapeInfo  # The only way to tell `scipy.stats.fit` a domain.
 
 from borelforest.analytic import numeric
+from borelforest.analytic._arguments import shown
 from borelforest.analytic._arrays import Bools, Floats, Ints
 from borelforest.analytic._cumulative import Cumulative
 from borelforest.analytic._float_arguments import is_whole
@@ -23,6 +24,8 @@ __all__ = ["borel", "borel_tanner", "progenitor"]
 
 SUMMED_SIZE = Limit("k or M in a sum over a distribution", 9 * 10**15, "use a smaller one, or `pmf` alone")
 SUMMED_LAWS = Limit("distinct parameters in one sum over a distribution", 20_000, "ask for fewer at once")
+
+_LARGEST_DRAW = np.iinfo(np.int64).max
 
 _Random = np.random.Generator | np.random.RandomState
 _Moments = tuple[Floats, Floats, Floats, Floats]
@@ -42,6 +45,30 @@ def _taking_shape_k(method: Callable[..., Any]) -> Callable[..., Any]:
 
 class _SummedLaw(rv_discrete):  # type: ignore[misc]
     """Whatever needs a sum over the support comes from one `Cumulative` for each set of parameters."""
+
+    # SciPy's defaults stop after 1,000 terms, which is short of the mean already at b = 0.99.
+    expect = partialmethod(rv_discrete.expect, maxcount=10**7, tolerance=1e-25, chunksize=4096)
+
+    @wraps(rv_discrete.rvs)
+    def rvs(self, *arguments: Any, random_state: Any = None, **options: Any) -> Any:
+        # SciPy's own addition of loc would wrap a large draw around, or round it if loc is a float.
+        shapes, loc, _, size = self._parse_args_rvs(*arguments, **options)
+        draws = np.asarray(super().rvs(*shapes, size=size, random_state=random_state))
+        if not (abs(loc) < 2.0**62).all() or (loc != np.floor(loc)).any():
+            raise ValueError(f"loc must be a whole number below 2**62 in size, not {shown(loc)}")
+        shift = loc.astype(np.int64)
+        ceiling = _LARGEST_DRAW - np.maximum(shift, 0)
+        if (draws >= ceiling).any():
+            warnings.warn("a draw passed 2**63 - 1, and is returned as that number", RuntimeWarning, 2)
+        draws = np.where(draws >= ceiling, _LARGEST_DRAW, np.minimum(draws, ceiling) + shift)
+        return draws if draws.ndim else int(draws)
+
+    @wraps(rv_discrete.moment)
+    @np.errstate(invalid="ignore", over="ignore")
+    def moment(self, order: int, *arguments: Any, **options: Any) -> Any:
+        # SciPy goes by way of the skewness, which a law with no scatter does not have.
+        mean, variance = self.stats(*arguments, **options)
+        return np.where(variance == 0, mean**order, super().moment(order, *arguments, **options))[()]
 
     def _table(self, *shapes: float) -> Cumulative:
         raise NotImplementedError
@@ -109,7 +136,7 @@ class _BorelTanner(_SummedLaw):
 
     def _argcheck(self, *shapes: Floats) -> Bools:
         k, b = self._k_and_b(*shapes)
-        return is_whole(k) & (b >= 0) & (b <= 1)
+        return np.asarray(is_whole(k) & (b >= 0) & (b <= 1))
 
     def _k_and_b(self, *shapes: Any) -> tuple[Any, ...]:
         return shapes
@@ -139,12 +166,16 @@ class _BorelTanner(_SummedLaw):
         return np.where((shapes[-1] == 1) & (order > 0), np.inf, super()._munp(order, *shapes))
 
     def _rvs(self, *shapes: Floats, size: tuple[int, ...], random_state: _Random) -> Ints:
-        k, b = (np.broadcast_to(shape, size) for shape in self._k_and_b(*shapes))
-        if (b > 0.99).any() or (k > 1e6).any():
+        k, density = (np.broadcast_to(shape, size).ravel() for shape in self._k_and_b(*shapes))
+        slow = (density > 0.99) | (k > 1e6)
+        if slow.all():
             return super()._rvs(*shapes, size=size, random_state=random_state)
+        total = np.where(slow, 0, k).astype(np.int64)
+        if slow.any():
+            own = (np.broadcast_to(shape, size).ravel()[slow] for shape in shapes)
+            total[slow] = super()._rvs(*own, size=(int(slow.sum()),), random_state=random_state)
         # Where it dies out quickly, the branching process itself is cheapest, and needs no table.
-        total, density = k.astype(np.int64).ravel(), b.ravel()
-        alive, born = np.arange(total.size), total.copy()
+        alive, born = np.flatnonzero(~slow), total[~slow]
         while alive.size:
             born = np.asarray(random_state.poisson(born * density[alive]))
             total[alive] += born
@@ -232,9 +263,7 @@ def _progenitor_table(M: float, r: float) -> Cumulative:
 
 def _saturated(draws: Floats) -> Ints:
     fits = draws < 2.0**63
-    if not fits.all():
-        warnings.warn("a draw passed 2**63 - 1, and is returned as that number", RuntimeWarning, stacklevel=5)
-    return np.where(fits, np.where(fits, draws, 0).astype(np.int64), np.iinfo(np.int64).max)
+    return np.where(fits, np.where(fits, draws, 0).astype(np.int64), _LARGEST_DRAW)
 
 
 borel = _Borel(a=1, name="borel", shapes="b")

@@ -63,7 +63,7 @@ def partition_probability(parts: Iterable[RationalLike], r: RationalLike) -> Fra
     """Eq. 7: the chance that a parent of sum(parts) splits into these sizes, listed in any order."""
     copies = Counter(size_or_zero(part, "each of parts") for part in listed(parts))
     parent, ratio = _parent(sum(copies.elements()) or 1, r)
-    return _fraction(_moment(copies, parent, ratio) / math.prod(map(fmpz.fac_ui, copies.values())))
+    return _fraction(_moment(copies, parent, ratio) / math.prod(map(_factorial, copies.values())))
 
 
 def factorial_moment(orders: Mapping[Any, RationalLike], M: RationalLike, r: RationalLike) -> Fraction:
@@ -124,7 +124,7 @@ def splitting_kernel(m: RationalLike, M: RationalLike) -> Fraction:
     size, (parent, _) = size_or_zero(m, "m"), _parent(M, 1)
     if not 1 <= size < parent:
         return Fraction(0)
-    ways = fmpz.fac_ui(parent) * _tree_weight(size) * _tree_weight(parent - size)
+    ways = _factorial(parent) * _tree_weight(size) * _tree_weight(parent - size)
     return _fraction(ways / (2 * (parent - 1) * fmpz(parent) ** (parent - 2)))
 
 
@@ -134,8 +134,12 @@ def _parent(M: RationalLike, r: RationalLike) -> tuple[int, fmpq]:
     return parent, fmpq(ratio.numerator, ratio.denominator)
 
 
+def _factorial(n: int) -> fmpz:
+    return fmpz.fac_ui(fmpz(n))
+
+
 def _tree_weight(size: int) -> fmpq:
-    return fmpq(fmpz(size) ** (size - 1), fmpz.fac_ui(size))
+    return fmpq(fmpz(size) ** (size - 1), _factorial(size))
 
 
 def _moment(orders: Mapping[int, int], M: int, r: fmpq) -> fmpq:
@@ -145,12 +149,12 @@ def _moment(orders: Mapping[int, int], M: int, r: fmpq) -> fmpq:
     if 0 in orders or mass > M:
         return fmpq(0)
     R = M - mass
-    moment = r ** (mass - taken) * fmpq(fmpz.fac_ui(M), fmpz(M) ** (M - 1))
+    moment = r ** (mass - taken) * fmpq(_factorial(M), fmpz(M) ** (M - 1))
     for size, order in orders.items():
         moment *= _tree_weight(size) ** order
     if R == 0:
         return moment * (M * (1 - r)) ** (taken - 1)
-    return moment * (M * (1 - r)) ** taken * (M - mass * r) ** (R - 1) / fmpz.fac_ui(R)
+    return moment * (M * (1 - r)) ** taken * (M - mass * r) ** (R - 1) / _factorial(R)
 
 
 def _count_chance(k: int | None, least: int, most: int, M: int, r: fmpq) -> Fraction:

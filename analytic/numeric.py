@@ -1,7 +1,7 @@
 """The Poisson laws of Sheth & Lemson (1999) in float64. Arguments broadcast, as in NumPy.
 
 M is the parent's number of particles, m a progenitor's, and r = b1/b0 is in [0, 1]. A float stands for its
-binary value. An r or b given as one Fraction or text keeps all the digits of 1 - r.
+binary value. An r or b given as a Fraction, a text or an mpf keeps all the digits of 1 - r.
 A size outside the support gives 0, and NaN gives NaN. A parameter outside its range raises ValueError.
 Each `log_` twin is the natural logarithm, and stays finite where the value underflows.
 
@@ -20,7 +20,7 @@ from borelforest.analytic._arguments import shown
 from borelforest.analytic._arrays import Bools, Floats
 from borelforest.analytic._count_series import count_laws
 from borelforest.analytic._covariance import covariance
-from borelforest.analytic._float_arguments import Numbers, Ratio, floats, is_whole, ratio, wholes
+from borelforest.analytic._float_arguments import Numbers, Ratio, floats, is_whole, ratio, single, wholes
 from borelforest.analytic._limits import Limit
 from borelforest.analytic._oracle_arguments import certain_count, listed, size_order_pairs
 from borelforest.analytic._saddle_point import log_poisson, product_error, progenitors
@@ -127,9 +127,8 @@ def log_partition_probability(parts: Iterable[Any], r: Numbers) -> Floats:
         raise ValueError(f"parts must list the sizes of one partition, not {shown(parts)}")
     copies = Counter(sizes.tolist())
     parent = np.asarray(sizes[is_whole(sizes)].sum() or 1.0)
-    return np.minimum(
-        log_factorial_moment(copies, parent, r) - gammaln(np.add(list(copies.values()), 1)).sum(), 0
-    )
+    relabellings = float(gammaln(np.add(list(copies.values()), 1)).sum())
+    return np.minimum(log_factorial_moment(copies, parent, r) - relabellings, 0)
 
 
 def factorial_moment(orders: Mapping[Any, Any], M: Numbers, r: Numbers) -> Floats:
@@ -141,13 +140,15 @@ def factorial_moment(orders: Mapping[Any, Any], M: Numbers, r: Numbers) -> Float
 def log_factorial_moment(orders: Mapping[Any, Any], M: Numbers, r: Numbers) -> Floats:
     """The logarithm of `factorial_moment`. M and r broadcast."""
     pairs = size_order_pairs(
-        orders, lambda j, name: floats(j, name).item(), lambda a, name: wholes(a, name, least=0).item()
+        orders,
+        lambda j, name: single(floats(j, name), name),
+        lambda a, name: single(wholes(a, name, least=0), name),
     )
     sizes, powers = np.array(pairs, dtype=np.float64).reshape(-1, 2).T
     parent, kept = wholes(M, "M"), ratio(r, "r")
     mass, cut = (sizes * powers).sum(), kept.complement
     R, room = parent - mass, parent - mass + mass * cut
-    across = Ratio(kept.value[..., None], cut[..., None], kept.residue)
+    across = Ratio(kept.value[..., None], cut[..., None], kept.residue[..., None])
     removed = (powers * _log_tanner(sizes, np.ones(1), across)).sum(axis=-1)
     remainder = log_poisson(R, room, mass * cut) - log_poisson(parent, parent, 0.0)
     # With nothing left, one factor 1 - r cancels against the remainder's, which matters at r = 1.

@@ -18,15 +18,16 @@ from typing import Any
 
 import flint
 from flint import arb, arb_poly, arb_series, fmpq
-from mpmath import isfinite, mpf
+from mpmath import mpf
 
 from borelforest.analytic import exact
-from borelforest.analytic._arguments import DIGITS, RationalLike, rational, unit_rational, whole
+from borelforest.analytic._arguments import RationalLike, rational, unit_rational, whole
 from borelforest.analytic._balls import to_digits
 from borelforest.analytic._limits import Limit
 from borelforest.analytic._oracle_arguments import (
     certain_count,
     count_or_none,
+    from_mpf,
     listed,
     size_or_zero,
     size_order_pairs,
@@ -66,7 +67,7 @@ def borel_tanner_pmf(
     m: RationalLike | mpf, k: RationalLike | mpf, b: RationalLike | mpf, *, digits: int = _DIGITS
 ) -> mpf:
     """The chance that k independent clumps of eq. 1 have m particles in all."""
-    size, clumps, density = _size(m, "m"), whole(_plain(k), "k"), _unit(b, "b")
+    size, clumps, density = _size(m, "m"), whole(from_mpf(k), "k"), _unit(b, "b")
     return to_digits(lambda: _tanner(size, clumps, density), digits, size)
 
 
@@ -113,7 +114,7 @@ def factorial_moment(
 ) -> mpf:
     """Eq. 8, corrected: the mean of the product of n_j! / (n_j - order)!, for `orders` mapping j to order."""
     pairs = size_order_pairs(
-        orders, lambda j, name: rational(_plain(j), name), lambda a, name: whole(_plain(a), name, least=0)
+        orders, lambda j, name: rational(from_mpf(j), name), lambda a, name: whole(from_mpf(a), name, least=0)
     )
     by_size, (parent, ratio) = {size_or_zero(size, "size"): order for size, order in pairs}, _parent(M, r)
     return to_digits(lambda: _moment(by_size, parent, ratio), digits, parent)
@@ -144,7 +145,7 @@ def count_pmf(
 ) -> mpf:
     """The chance of exactly k parts of size m."""
     size = _size(m, "m")
-    return _count_chance(count_or_none(_plain(k), "k"), size or 1, size, *_parent(M, r), digits)
+    return _count_chance(count_or_none(from_mpf(k), "k"), size or 1, size, *_parent(M, r), digits)
 
 
 def count_above_pmf(
@@ -156,10 +157,10 @@ def count_above_pmf(
     digits: int = _DIGITS,
 ) -> mpf:
     """The chance of exactly k parts larger than m."""
-    least, (parent, ratio) = math.floor(rational(_plain(m), "m")) + 1, _parent(M, r)
+    least, (parent, ratio) = math.floor(rational(from_mpf(m), "m")) + 1, _parent(M, r)
     if least <= 1:
         return part_count_pmf(_size(k, "k"), M, r, digits=digits)
-    return _count_chance(count_or_none(_plain(k), "k"), least, parent, parent, ratio, digits)
+    return _count_chance(count_or_none(from_mpf(k), "k"), least, parent, parent, ratio, digits)
 
 
 def largest_cdf(
@@ -206,7 +207,7 @@ def count_covariance(
 
 def splitting_rate(M: RationalLike | mpf, *, digits: int = _DIGITS) -> mpf:
     """Splits per unit of -ln r. As r -> 1 a parent splits in two with chance (M - 1)(1 - r)."""
-    parent = whole(_plain(M), "M")
+    parent = whole(from_mpf(M), "M")
     return to_digits(lambda: arb(parent - 1), digits, parent)
 
 
@@ -222,26 +223,17 @@ def splitting_kernel(m: RationalLike | mpf, M: RationalLike | mpf, *, digits: in
     return to_digits(two_clumps, digits, parent)
 
 
-def _plain(value: object) -> object:
-    """An mpf as the Fraction that it equals, whatever `mp.dps` is."""
-    if not hasattr(value, "_mpf_") or not isfinite(value):
-        return value
-    negative, mantissa, exponent, _ = value._mpf_
-    DIGITS.enforce(max(abs(exponent) * 3 // 10 - int(mantissa).bit_length(), 0))
-    return (-1) ** negative * int(mantissa) * Fraction(2) ** int(exponent)
-
-
 def _size(value: object, name: str) -> int:
-    return size_or_zero(_plain(value), name)
+    return size_or_zero(from_mpf(value), name)
 
 
 def _unit(value: object, name: str) -> fmpq:
-    number = unit_rational(_plain(value), name)
+    number = unit_rational(from_mpf(value), name)
     return fmpq(number.numerator, number.denominator)
 
 
 def _parent(M: object, r: object) -> tuple[int, fmpq]:
-    return whole(_plain(M), "M"), _unit(r, "r")
+    return whole(from_mpf(M), "M"), _unit(r, "r")
 
 
 def _factorial(n: int) -> arb:

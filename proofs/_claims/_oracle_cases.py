@@ -83,3 +83,19 @@ def law_of(M: int, r: float, *, counted: bool) -> Callable[[Generator], Argument
         return (_size(rng, M // m + 1) - 1, m, M, r) if counted else (m, M, r)
 
     return draw
+
+
+# Each oracle, its random arguments, and the relative error that it must stay under.
+CLOSED_FORMS = [
+    ("progenitor_fraction", progenitor, 1e-12),
+    ("mean_count", progenitor, 1e-12),
+    ("borel_pmf", borel, 1e-12),
+    ("borel_tanner_pmf", tanner, 1e-12),
+    ("mass_fraction", borel, 1e-12),
+    ("part_count_pmf", part_count, 1e-12),
+    ("splitting_kernel", split, 1e-12),
+    ("factorial_moment", moment, 1e-11),
+    ("partition_probability", partition, 1e-11),
+    ("count_variance", progenitor, 1e-9),
+    ("count_covariance", pair, 1e-9),
+]

@@ -125,22 +125,6 @@ def oracles_agree(log: Log, symbolic: Any = symbolic, precise: Any = precise, nu
     log.require(offered == covered, "No public oracle is left out.")
 
 
-# Each oracle, its random arguments, and the relative error that it must stay under.
-CLOSED_FORMS = [
-    ("progenitor_fraction", cases.progenitor, 1e-12),
-    ("mean_count", cases.progenitor, 1e-12),
-    ("borel_pmf", cases.borel, 1e-12),
-    ("borel_tanner_pmf", cases.tanner, 1e-12),
-    ("mass_fraction", cases.borel, 1e-12),
-    ("part_count_pmf", cases.part_count, 1e-12),
-    ("splitting_kernel", cases.split, 1e-12),
-    ("factorial_moment", cases.moment, 1e-11),
-    ("partition_probability", cases.partition, 1e-11),
-    ("count_variance", cases.progenitor, 1e-9),
-    ("count_covariance", cases.pair, 1e-9),
-]
-
-
 @np.errstate(all="ignore")
 def _by_log_gamma(m: float, M: float, r: float) -> float:
     choices = gammaln(M + 1) - gammaln(m + 1) - gammaln(M - m + 1)
@@ -197,7 +181,9 @@ def _draw_errors(figure: Figure) -> None:
 )
 def numeric_accuracy(log: Log, numeric: Any = numeric) -> None:
     draws, M, law_draws = (2000, 2000, 3) if log.thorough else (60, 100, 4)
-    trials = [(name, [draw(log.rng) for _ in range(draws)], bound) for name, draw, bound in CLOSED_FORMS]
+    trials = [
+        (name, [draw(log.rng) for _ in range(draws)], bound) for name, draw, bound in cases.CLOSED_FORMS
+    ]
     # One case that is hard for any seed, and one per law that is not negligible.
     for _, listing, _ in trials[:2]:
         listing.append((3 * 10**14, 10**15, 1 - 3.21e-8 / 3))

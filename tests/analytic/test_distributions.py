@@ -138,3 +138,40 @@ def test_a_huge_request_is_refused():
         progenitor.cdf(5, 1e18, 0.5)
     with pytest.raises(ValueError, match="the limit on distinct parameters"):
         borel.sf(5, np.linspace(0, 1, 10**6))
+
+
+@pytest.mark.parametrize("loc", [5, 0.0, -5, [1, 2, 3]])
+def test_a_shift_does_not_wrap_a_draw_around(loc):
+    with pytest.warns(RuntimeWarning, match=r"2\*\*63"):
+        draws = borel_tanner(10**15, 1, loc=loc).rvs(3, random_state=1)
+    assert draws.tolist() == [2**63 - 1] * 3
+    assert (borel_tanner.rvs(k=10**15 + 1, b=0, loc=loc) == 10**15 + 1 + np.array(loc)).all()
+
+
+@pytest.mark.parametrize("loc", [0.5, math.nan, 1e30])
+def test_draws_refuse_a_shift_that_is_no_integer(loc):
+    with pytest.raises(ValueError, match="loc must"):
+        borel.rvs(0.5, loc=loc)
+
+
+def test_every_draw_may_have_a_parameter_of_its_own():
+    b = np.r_[np.linspace(0, 0.9, 50_000), np.ones(50_000)]
+    draws = borel.rvs(b, random_state=1)
+    for half in np.split(np.arange(b.size), 2):
+        single = np.exp(-b[half])
+        surplus = (draws[half] == 1).sum() - single.sum()
+        assert abs(surplus) < stats.norm.isf(2.5e-7) * math.sqrt(single @ (1 - single))
+
+
+def test_a_law_with_no_scatter_has_every_moment():
+    for order in range(7):
+        assert borel_tanner(3, 0).moment(order) == progenitor(2, 1, loc=1).moment(order) == 3**order
+    assert borel.moment(3, [0, 1]).tolist() == [1, np.inf]
+
+
+def test_expect_sums_a_long_tail():
+    assert borel(0.99).expect() == pytest.approx(100, rel=1e-10)
+    # M / m, averaged over the particles, is the mean number of parts.
+    assert progenitor(10**6, 0.999).expect(lambda m: 10**6 / m) == pytest.approx(1000.999, rel=1e-10)
+    with pytest.warns(RuntimeWarning, match="did not converge"):
+        borel(1).expect(maxcount=10**5)

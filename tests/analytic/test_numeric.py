@@ -6,6 +6,7 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
+import sympy
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
@@ -82,6 +83,7 @@ def test_an_exact_ratio_keeps_the_digits_that_a_float_would_lose():
 def test_log_twins_stay_finite_where_the_value_underflows():
     for name, *arguments in [
         ("borel_pmf", 10**15, 0.5),
+        ("borel_tanner_pmf", 5, 2, 5e-324),
         ("mean_count", 10**14, 10**15, 0.5),
         ("partition_probability", [10**6, 10**6, 5], 0.5),
         ("count_pmf", 0, 1, 60, 1e-30),
@@ -173,3 +175,29 @@ def test_any_layout_and_type_of_array_gives_the_same():
 def test_one_bad_entry_in_an_array_is_named():
     with pytest.raises(ValueError, match=r"b must be between 0 and 1, not 1\.25"):
         numeric.borel_pmf(3, [0.5, 1.25])
+
+
+def test_every_exact_type_of_ratio_keeps_its_digits_also_in_an_array():
+    M, gaps = 10**15, [Fraction(1, 2**55), Fraction(1, 2**56)]  # Both ratios round to the float 1.
+    expected = [math.exp(-(M - 1) * gap) for gap in gaps]
+    with mpmath.workdps(30):
+        readers = (Fraction, str, sympy.Rational, lambda r: mpmath.mpf(r.numerator) / r.denominator)
+        spellings = [[read(1 - gap) for gap in gaps] for read in readers]
+    for ratios in spellings:
+        assert numeric.progenitor_fraction(M, M, ratios[0]) == pytest.approx(expected[0], rel=1e-14)
+        np.testing.assert_allclose(numeric.progenitor_fraction(M, M, ratios), expected, rtol=1e-14)
+        np.testing.assert_allclose(numeric.part_count_pmf(1, M, ratios), expected, rtol=1e-13)
+        np.testing.assert_allclose(numeric.factorial_moment({M: 1}, M, ratios), expected, rtol=1e-13)
+    np.testing.assert_allclose(numeric.mean_count(["1", 2], 2, ["1/4", 0.5]), [1.5, 0.5], rtol=1e-14)
+
+
+@pytest.mark.parametrize("r", ["1e-400", 1 - Fraction(1, 10**400)])
+def test_a_ratio_that_would_round_to_an_edge_is_refused(r):
+    with pytest.raises(ValueError, match="r is too near 0 or 1"):
+        numeric.log_progenitor_fraction(2, 5, r)
+
+
+@pytest.mark.parametrize("m", [[1, None], [[1], [1, 2]], 1j, 10**400, ["one"], b"1"])
+def test_what_is_no_array_of_numbers_is_named(m):
+    with pytest.raises(ValueError, match="m must be"):
+        numeric.mean_count(m, 4, 0.5)

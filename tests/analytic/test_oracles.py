@@ -217,7 +217,7 @@ def test_a_covariance_keeps_its_digits_where_it_changes_sign():
         ("partition_probability", ([0], 2), "r"),
         *(
             ("factorial_moment", (orders, 4, 0.5), "orders")
-            for orders in ({1: -1}, {1: 0.5}, [1], {1: 1, "1": 1})
+            for orders in ({1: -1}, {1: 0.5}, {1: [1, 2]}, {(1, 2): 1}, [1], {1: 1, "1": 1})
         ),
     ],
 )
