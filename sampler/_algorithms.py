@@ -32,8 +32,8 @@ def build_splitter(algorithm: str | None, setting: Setting) -> tuple[str, Splitt
         return build_splitter("consistent", setting)
     except NoConsistentPartition as reason:
         warnings.warn(
-            'using algorithm "sequential", whose mean counts depart from eq. 21 away from white noise, '
-            f'by tens of percent or more; "consistent" does not apply here: {reason}',
+            'using algorithm "sequential", whose mean counts can depart from eq. 21 by tens of percent or '
+            f"more, because {reason}",
             stacklevel=4,
         )
     return build_splitter("sequential", setting)

@@ -1,5 +1,6 @@
 import shutil
 from dataclasses import astuple, replace
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -152,3 +153,13 @@ def test_a_later_format_is_refused(forest, path):
         file["Borelforest"].attrs["FormatVersion"] = 2
     with pytest.raises(ValueError, match="format version 2"):
         read_forest(path)
+
+
+def test_a_file_stored_in_version_1_opens_whole():
+    forest = read_forest(Path(__file__).with_name("stored") / "trees-version-1.hdf5")
+    assert forest.mass.tolist() == [1e12, 7.1e11, 1.3e11, 3.3e11, 1e12, 9.9e11]
+    assert forest.descendant.tolist() == [-1, 0, 0, 1, -1, 4]
+    assert forest.redshift.tolist() == [0, 0.5, 0.5, 2, 0, 0.5]
+    assert forest.weight.tolist() == [1, 1.125, 1.25, 2, 1, 1]
+    assert (forest.resolution, forest.metadata["seed"]) == (1e11, 1)
+    assert (forest.spectrum.index, forest.spectrum.m_star) == (-2, 1e13)

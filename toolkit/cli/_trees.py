@@ -100,12 +100,12 @@ def trees(
         with workers(jobs, scheduler) as executor, progress("trees", total) as advance:
             advance(done)
             run.finish(executor, partial(_after_batch, advance))
-    if run.checkpoint.haloes == total:
+    if (haloes := run.checkpoint.haloes) == total:
         hint = "; with --index, is --m-star in the unit of the masses?" if index is not None else ""
         say(f"warning: no root has a progenitor above the resolution{hint}")
     where = run.paths[0] if files == 1 else f"{run.paths[0]} to {run.paths[-1].name}"
     print(
-        f"{total:,} tree{'s' * (total != 1)}, {run.checkpoint.haloes:,} haloes "
+        f"{total:,} tree{'s' * (total != 1)}, {haloes:,} halo{'es' * (haloes != 1)} "
         f"(algorithm {run.plan.algorithm}, seed {run.plan.seed}): {where}"
     )
 
