@@ -3,8 +3,7 @@
 import numpy as np
 
 from borelforest.analytic._arrays import Floats, Ints
-from borelforest.analytic._compiled import kernel
-from borelforest.sampler._gaussian_draws import gaussian_square
+from borelforest.sampler._sequential import first_picks
 from borelforest.sampler._splitter import Progenitors, Setting
 from borelforest.sampler._streams import Streams
 from borelforest.sampler._variance_curve import variance_curve
@@ -19,19 +18,9 @@ class BinarySplitter:
         self._gaps = self._curve.gaps(spectrum, setting.redshifts)
 
     def split(self, step: int, mass: Floats, tree: Ints, streams: Streams) -> Progenitors:
-        squares = np.empty(len(mass))
-        _fill_squares(streams, tree, squares)
-        pick = np.minimum(
-            self._curve.mass(self._curve.variance(mass) + self._gaps[step] ** 2 / squares), mass
-        )
+        pick = first_picks(self._curve, float(self._gaps[step]), mass, tree, streams)
         # A float of at least half the parent is subtracted without rounding, so the two sum to it exactly.
         larger = np.maximum(pick, mass - pick)
         pieces = np.column_stack([larger, mass - larger]).ravel()
         resolved = np.flatnonzero(pieces >= self._curve.resolution)
         return Progenitors(pieces[resolved], resolved // 2)
-
-
-@kernel
-def _fill_squares(streams: Streams, tree: Ints, squares: Floats) -> None:
-    for index in range(len(tree)):
-        squares[index] = gaussian_square(streams, tree[index])

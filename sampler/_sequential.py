@@ -2,9 +2,10 @@
 
     R = M; repeat: D = (δ1 - δ0) M / R; pick m from f(m | R, D), eq. 20; R = R - m.
 
-Left alone, that loop spends nearly all its picks on dust. Here picks are literal while a fair share of them
-land above a floor. After that the smaller ones drain R smoothly, at their mean rate, and only those above the
-floor are drawn. The loop still runs until R is below the resolution, so there is no stopping rule.
+Left alone, that loop spends nearly all its picks on dust. Here the first pick is literal, and so are the next
+while a fair share of them land above a floor. After that the smaller ones drain R smoothly, at their mean
+rate, and only those above the floor are drawn. The loop still runs until R is below the resolution, so there
+is no stopping rule.
 """
 
 import math
@@ -42,8 +43,9 @@ class PickingLoop:
 
     def run(self, gap: float, mass: Floats, tree: Ints, streams: Streams) -> Progenitors:
         """Partition each of `mass` across δ1 - δ0 = `gap` times σ at the resolution."""
-        self._curve.check_covers(mass)
-        return gather(partial(_fill, self._curve, self._rates, gap, mass, tree, streams), len(mass))
+        first = first_picks(self._curve, gap, mass, tree, streams)
+        fill = partial(_fill, self._curve, self._rates, gap, mass, first, tree, streams)
+        return gather(fill, len(mass))
 
 
 class SequentialSplitter:
@@ -58,12 +60,43 @@ class SequentialSplitter:
         return self._loop.run(float(self._gaps[step]), mass, tree, streams)
 
 
+def first_picks(curve: VarianceCurve, gap: float, mass: Floats, tree: Ints, streams: Streams) -> Floats:
+    """One literal pick from each of `mass`.
+
+    Most haloes need no other. In loops of their own these picks overlap in the processor, which the picks of
+    one halo cannot do.
+    """
+    curve.check_covers(mass)
+    picks = np.empty(len(mass))
+    _fill_first(curve, gap, mass, tree, streams, picks)
+    return picks
+
+
+@kernel
+def _fill_first(
+    curve: VarianceCurve,
+    gap: float,
+    mass: Floats,
+    tree: Ints,
+    streams: Streams,
+    picks: Floats,
+) -> None:
+    variances, guide, shift, resolution, _ = curve
+    for index in range(len(mass)):
+        picks[index] = gaussian_square(streams, tree[index])
+    for index in range(len(mass)):
+        picks[index] = variance_at(variances, max(mass[index] / resolution, 1.0)) + gap * gap / picks[index]
+    for index in range(len(mass)):
+        picks[index] = min(resolution * mass_at(variances, guide, shift, picks[index]), mass[index])
+
+
 @kernel
 def _fill(
     curve: VarianceCurve,
     rates: SkipRates,
     gap: float,
     parent_mass: Floats,
+    first_pick: Floats,
     parent_tree: Ints,
     streams: Streams,
     done: int,
@@ -75,9 +108,16 @@ def _fill(
     variances, guide, shift, resolution, _ = curve
     table, first_row, low_floor_variance = rates
     for index in range(done, len(parent_mass)):
-        tree, start = parent_tree[index], used
+        if used == len(mass):
+            return index, used
+        start, rest = used, parent_mass[index] - first_pick[index]
+        mass[used], parent[used] = first_pick[index], index
+        used += first_pick[index] >= resolution
+        if rest < resolution:
+            continue
+        tree, whole = parent_tree[index], parent_mass[index] / resolution
         mark = bookmark(streams, tree)
-        whole = remainder = parent_mass[index] / resolution
+        remainder = rest / resolution - ROUNDING * whole
         review, floor, rate = math.inf, np.int64(0), 0.0
         while remainder >= 1.0:
             variance = variance_at(variances, remainder)
@@ -112,7 +152,7 @@ def _fill(
                 if used == len(mass):
                     rewind(streams, tree, mark)
                     return index, start
-                mass[used], parent[used] = min(pick * resolution, parent_mass[index]), index
+                mass[used], parent[used] = pick * resolution, index
                 used += 1
                 remainder -= ROUNDING * whole
         if used - start > 1:

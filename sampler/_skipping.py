@@ -15,7 +15,7 @@ from scipy.special import erfcx
 
 from borelforest.analytic._arrays import Floats
 from borelforest.analytic._compiled import kernel
-from borelforest.sampler._variance_curve import VarianceCurve
+from borelforest.sampler._variance_curve import ONE, VarianceCurve
 
 # In units of the resolution. The second serves where resolved picks are very rare.
 FLOORS = (1 / 8, 1.0)
@@ -72,13 +72,13 @@ def _cubic(place: float, before: float, left: float, right: float, after: float)
 
 @kernel
 def _along_row(table: Floats, floor: int, row: int, place: float) -> float:
-    at = int(place)
+    layer, line, at = np.uint64(floor), np.uint64(row), np.uint64(int(place))
     return _cubic(
-        place - at,
-        table[floor, row, at - 1],
-        table[floor, row, at],
-        table[floor, row, at + 1],
-        table[floor, row, at + 2],
+        place - int(place),
+        table[layer, line, at - ONE],
+        table[layer, line, at],
+        table[layer, line, at + ONE],
+        table[layer, line, at + ONE + ONE],
     )
 
 

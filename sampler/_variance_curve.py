@@ -19,6 +19,8 @@ SMALLEST = 2.0**-26  # In units of the resolution. Lighter picks are rounded up 
 FIRST_BITS = int(np.float64(SMALLEST).view(np.int64))
 # Keeps the curve invertible where σ² is level to the last bit, as it can be for warm dark matter.
 LEAST_SLOPE = 1e-11
+# Kernels index with unsigned integers, which numba does not test for counting from the end.
+ONE = np.uint64(1)
 
 
 class VarianceCurve(NamedTuple):
@@ -90,8 +92,8 @@ def _bits(number: float) -> int:
 def variance_at(variances: Floats, mass: float) -> float:
     """`VarianceCurve.variance` for a kernel, of a mass in units of the resolution."""
     place = _bits(mass) - FIRST_BITS
-    node = place >> BITS_IN_CELL
-    return float(variances[node] + (place & (CELL - 1)) / CELL * (variances[node + 1] - variances[node]))
+    node = np.uint64(place >> BITS_IN_CELL)
+    return float(variances[node] + (place & (CELL - 1)) / CELL * (variances[node + ONE] - variances[node]))
 
 
 @kernel
@@ -99,17 +101,17 @@ def mass_at(variances: Floats, guide: Ints, shift: int, variance: float) -> floa
     """`VarianceCurve.mass` for a kernel, in units of the resolution."""
     # No array is last used inside a branch, or numba would count references on every call.
     variance = min(variance, variances[0])
-    key = (_bits(variances[0]) - _bits(variance)) >> shift
-    low, high = guide[key], guide[key + 1] + 1
-    while high - low > 2:
-        middle = (low + high) >> 1
+    key = np.uint64((_bits(variances[0]) - _bits(variance)) >> shift)
+    low, high = np.uint64(guide[key]), np.uint64(guide[key + ONE] + 1)
+    while high - low > ONE + ONE:
+        middle = (low + high) >> ONE
         if variances[middle] >= variance:
             low = middle
         else:
             high = middle
-    low += variances[low + 1] >= variance  # The usual last step, without a branch to mispredict.
-    within = (variance - variances[low]) / (variances[low + 1] - variances[low])
-    return float(np.int64(FIRST_BITS + low * CELL + int(within * CELL)).view(np.float64))
+    low += np.uint64(variances[low + ONE] >= variance)  # The usual last step, with no branch to mispredict.
+    within = (variance - variances[low]) / (variances[low + ONE] - variances[low])
+    return float(np.int64(FIRST_BITS + np.int64(low) * CELL + int(within * CELL)).view(np.float64))
 
 
 @kernel
