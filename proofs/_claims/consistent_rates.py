@@ -25,13 +25,13 @@ wanted, shed, flux = sp.symbols("W P F", positive=True)
     up the mass that is shed. Main progenitors ($x > 1/2$) and all others then appear at the rate $W$.""",
     scope="""Any smooth, falling variance for which the two chances lie between 0 and 1; the sampler checks
     that on a grid, and refuses otherwise. This is a proof about the rates. That the compiled sampler has the
-    right mean over a finite step is the statistical claim consistent-mean.""",
+    right mean over a finite step is the statistical claim `consistent-mean`.""",
     evidence="proved",
     equations=["21"],
     mutants={
         "the factor 1/x of eq. 21 is dropped": {"rate": lambda x, spread, steepness: steepness / spread**3},
         "the tail rate lacks its factor 2": {"tail": lambda spread: 1 / spread},
-        "a jump is reflected to h^3/s^2": {"mirror": lambda step, half: half**3 / step**2},
+        "a jump is reflected to $h^3/s^2$": {"mirror": lambda step, half: half**3 / step**2},
         "every reflected jump stands": {"stands": lambda x, step, half: sp.Integer(1)},
         "the flux lacks its factor 2": {
             "chance": lambda x, wanted, shed, flux: wanted / (shed + flux / x**2)
@@ -50,12 +50,24 @@ def rates(
     root, jumps = sp.sqrt(s), s ** sp.Rational(-3, 2)
     mean_count = gap * t / (x * sp.sqrt(2 * sp.pi * s**3)) * sp.exp(-(gap**2) / (2 * s))
     first_order = sp.sqrt(2 * sp.pi) * sp.diff(mean_count, gap).subs(gap, 0)
-    equal(log, "Eq. 21, to first order in the step, gives the rate $W$.", first_order, rate(x, root, t))
-    equal(log, "The tail rate is the integral of the jumps.", -sp.diff(tail(root), s), jumps)
+    equal(
+        log,
+        "Eq. 21, to first order in the step, gives the rate $W$.",
+        first_order,
+        rate(x, root, t),
+        latex=r"\sqrt{2\pi}\,\partial_\Delta N|_{\Delta = 0} = t/(x s^{3/2})",
+    )
+    equal(
+        log,
+        "The tail rate is the integral of the jumps.",
+        -sp.diff(tail(root), s),
+        jumps,
+        latex=r"-\partial_s (2/\sqrt{s}) = s^{-3/2}",
+    )
 
     back = mirror(s, h)
-    equal(log, "Reflecting twice gives the jump back.", mirror(back, h), s)
-    equal(log, "Reflection leaves $h$ in place.", mirror(h, h), h)
+    equal(log, "Reflecting twice gives the jump back.", mirror(back, h), s, latex="h^2/(h^2/s) = s")
+    equal(log, "Reflection leaves $h$ in place.", mirror(h, h), h, latex="h^2/h = h")
     reflected = jumps.subs(s, back) * -sp.diff(back, s) * stands(x, s, h)
     equal(
         log,
@@ -75,6 +87,7 @@ def rates(
         "The tail rate rises with $x$ by $xW$. With $P(x) = W(1 - x)$, the flux obeys $F' = xW - xP$.",
         -t * sp.diff(tail(root), s),
         x * rate(x, root, t),
+        latex=r"\partial_x (2/\sqrt{s}) = t/s^{3/2} = xW",
     )
 
     log.remark(
@@ -92,6 +105,7 @@ def rates(
         "Above $1/2$ nothing is shed or kept and $F = K$; there $J' = -2J/x$, and $J(1) = 2K$.",
         x * sp.diff(inflow, x) / inflow,
         -inflow.subs(x, 1) / flux,
+        latex="xJ'/J = -J(1)/K = -2",
     )
     bounded = positive(log, "The equation is linear in $J$, and its coefficients have no pole.", x, 1 / q)
     by_theorem(
@@ -100,7 +114,13 @@ def rates(
         "$J = 2F/x^2$ is the rate of broken fragments.",
         given=[solves, above_half, bounded],
     )
-    equal(log, "So haloes below $1/2$ appear at the rate $W$.", q * (shed + inflow), wanted)
+    equal(
+        log,
+        "So haloes below $1/2$ appear at the rate $W$.",
+        q * (shed + inflow),
+        wanted,
+        latex="q(P + J) = W",
+    )
 
 
 @claim(
@@ -129,7 +149,7 @@ def white_noise(
         "With $S = 1/m$, every $s > 0$ gives one share $x$ and its complement.", r"x = \frac{1}{1 + s}"
     )
     kept, lost, root = 1 / (1 + s), s / (1 + s), sp.sqrt(s)
-    equal(log, "Every reflected jump stands.", stands(kept, s, 1), 1)
+    equal(log, "Every reflected jump stands.", stands(kept, s, 1), 1, latex="(1/x - 1)/s = 1")
     splits = rate(kept, root, 1 / kept**2)
     equal(
         log,
@@ -143,6 +163,13 @@ def white_noise(
         "The mass shed in fragments below $x$ grows as the tail rate does.",
         kept * splits * sp.diff(kept, s),
         sp.diff(tail(root), s),
+        latex=r"x\,W(1 - x) = \partial_x (2/\sqrt{s})",
     )
-    equal(log, "Both vanish as $x$ does, so the flux is 0.", tail(1 / t).subs(t, 0), 0)
-    equal(log, "So every fragment becomes a halo.", chance(kept, splits, splits, 0), 1)
+    equal(log, "Both vanish as $x$ does, so the flux is 0.", tail(1 / t).subs(t, 0), 0, latex="F = 0")
+    equal(
+        log,
+        "So every fragment becomes a halo.",
+        chance(kept, splits, splits, 0),
+        1,
+        latex="q = W(x)/W(1 - x) = 1",
+    )
