@@ -102,12 +102,15 @@ class TextTable:
         return np.concatenate(lines), np.concatenate(values)
 
     def _lines(self) -> Generator[tuple[int, str]]:
-        """A ragged row may be a printed list."""
+        """A ragged row may be a printed list, and that one item of a list of lists."""
         with closing(numbered_lines(self.path)) as lines:
-            yield from ((n, line.strip("[](){} ")) for n, line in lines) if self._ragged else lines
+            yield from (
+                ((n, line.rstrip(", ").strip("[](){} ")) for n, line in lines) if self._ragged else lines
+            )
 
     def _first_lines(self) -> list[tuple[int, str]]:
-        sample, rows, characters = [], 0, 0
+        sample: list[tuple[int, str]] = []
+        rows = characters = 0
         with closing(self._lines()) as lines:
             for number, line in lines:
                 is_row = holds_cells(line)

@@ -13,7 +13,7 @@ SCHEMA = 1
 
 
 class Table(NamedTuple):
-    """A row whose last cell is "fails" is marked."""
+    """A row whose last cell starts with "fails" is marked."""
 
     title: str
     header: Sequence[str]

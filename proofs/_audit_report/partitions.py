@@ -25,10 +25,13 @@ _METHOD = (
 )
 
 
-def partition_report(file: str, audit: PartitionAudit) -> Report:
+def partition_report(file: str, layout: str, audit: PartitionAudit) -> Report:
     failures, rate = audit.failures, f"The false-alarm rate is at most {mass_text(audit.false_alarm)}."
     if audit.invalid:
-        headline, summary = "These are not all partitions of one mass", "Failed: mass is not conserved."
+        headline, summary = (
+            "These are not all partitions of one mass",
+            "Failed: no statistic was judged, because some samples are no partitions of M.",
+        )
     elif failures:
         headline = "These partitions depart from the theory"
         summary = f"Failed: {len(failures)} of {len(audit.findings)} comparisons depart from eq. 7. {rate}"
@@ -52,11 +55,12 @@ def partition_report(file: str, audit: PartitionAudit) -> Report:
             _section(group, [f for f in audit.findings if f.group == group], audit.tolerance)
             for group in groups
         ],
-        facts=[("partitions", f"{audit.draws:,}"), ("mass of each, M", f"{audit.M:,}")],
+        facts=[("layout", layout), ("partitions", f"{audit.draws:,}"), ("mass of each, M", f"{audit.M:,}")],
         notes=[],
         method=_METHOD,
         data={
             "kind": "partitions",
+            "input": {"layout": layout},
             "M": audit.M,
             "r": str(audit.r),
             "draws": audit.draws,
@@ -71,7 +75,7 @@ def _section(group: str, findings: Sequence[Finding], tolerance: float) -> Secti
     points = [
         Point(math.sqrt(math.prod(f.sizes)), f.observed / f.expected, f.error / f.expected, not f.passed)
         for f in findings
-        if f.sizes and f.expected > 1e-100
+        if f.sizes and f.expected > 1e-100 and (f.error < f.expected or not f.passed)
     ]
     plot = RatioPlot(curves={group: points}, x_label="size m", tolerance=tolerance)
     rows = [

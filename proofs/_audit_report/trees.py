@@ -24,7 +24,7 @@ from borelforest.sampler._forest import Forest
 _HEADLINES = {
     "passed": "No departure from the theory was established",
     "failed": "These trees depart from the theory",
-    "inconclusive": "Too little to judge",
+    "inconclusive": "Too little to judge: this is not a pass",
 }
 _METHOD = (
     "Each tree is compared with the prediction for its own root's mass and redshift. Bands are one standard "
@@ -33,6 +33,9 @@ _METHOD = (
     "Only exact predictions can fail. Counts of haloes are skewed, so a comparison fails by a test with "
     "no Gaussian approximation, and not at a fixed number of standard errors. The false-alarm rate is for "
     "all comparisons together, and takes the trees to be independent.",
+    "A comparison that “fails strictly” assumes nothing more than that mass is conserved. One that only "
+    "“fails” also assumes that no kind of tree is both too rare to be drawn and far outside the range of "
+    "those that were.",
     "The theory is the excursion set with a constant barrier, as in Sheth & Lemson (1999). Simulations are "
     "known to depart from it, and so do codes that are tuned to them: a failure measures that departure, and "
     "need not be a bug.",
@@ -57,7 +60,7 @@ def tree_report(file: str, forest: Forest, spectrum: Spectrum, audit: ForestAudi
             (percent(audit.tolerance), "bias tolerated"),
         ],
         sections=[section for section in sections if section],
-        facts=[*forest_facts(forest), ("resolution", mass_text(audit.resolution))],
+        facts=[*_facts(forest), ("resolution", mass_text(audit.resolution))],
         notes=[*forest.metadata.get("notes", ()), *audit.notes],
         method=_METHOD,
         data={
@@ -73,7 +76,7 @@ def tree_report(file: str, forest: Forest, spectrum: Spectrum, audit: ForestAudi
     )
 
 
-def forest_facts(forest: Forest) -> list[tuple[str, str]]:
+def _facts(forest: Forest) -> list[tuple[str, str]]:
     """What was taken from the file, and what it holds."""
     read, roots = _input(forest), forest.roots
     masses = forest.mass[roots]
@@ -122,7 +125,7 @@ def _means(audit: ForestAudit) -> Section | None:
     ]
     return Section(
         "Progenitors above a mass",
-        "$N({>}m)$ is the mean number of progenitors heavier than $m$ and $F({>}m)$ the share of the root "
+        "N(>m) is the mean number of progenitors heavier than m, and F(>m) the share of the root "
         "that they hold. Eqs. 21 and 20 give both exactly, for any spectrum.",
         pictures,
         [_table("N(>m)", "m", counts), _table("F(>m)", "m", fractions)],
@@ -157,7 +160,7 @@ def _scatter(audit: ForestAudit) -> Section | None:
     plot = RatioPlot(curves=curves, x_label="mass m", tolerance=audit.tolerance, guide=_is_guide(rows))
     return Section(
         "Scatter between trees" + " (a guide)" * _is_guide(rows),
-        r"$\mathrm{Var}/N$ of the number of progenitors above $m$. Eq. 23 is exact for white noise, and is "
+        "Var/N of the number of progenitors above m. Eq. 23 is exact for white noise, and is "
         "judged where there are enough pairs of haloes. For any other spectrum it is only a guide, and "
         "cannot fail.",
         [plot.picture()],
@@ -200,6 +203,12 @@ def _against_redshift(rows: Sequence[Comparison]) -> list[Point]:
     return [Point(c.redshift, c.ratio, c.error, c.failed) for c in rows]
 
 
+def _result(comparison: Comparison) -> str:
+    if comparison.failed:
+        return "fails strictly" if comparison.failed_strictly else "fails"
+    return "guide" if comparison.p_value is None else "passes"
+
+
 def _table(title: str, threshold: str, rows: Sequence[Comparison]) -> Table:
     cells = [
         (
@@ -209,7 +218,7 @@ def _table(title: str, threshold: str, rows: Sequence[Comparison]) -> Table:
             f"{c.observed:.4g}",
             f"{c.expected:.4g}",
             f"{c.ratio:.3f} ± {c.error:.3f}" if c.ratio < 1000 else f"{c.ratio:.2g}",
-            "guide" if c.p_value is None else "fails" if c.failed else "passes",
+            _result(c),
         )
         for c in rows
     ]

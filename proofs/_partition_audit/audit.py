@@ -119,9 +119,10 @@ class _Judge:
 
     def _scatter_of_parts(self, false_alarm: float) -> Finding:
         edges, spread = self.M - 1, float(self.r * (1 - self.r))
-        squares = (self.counts.count(1, self.M) - float(1 + edges * (1 - self.r))) ** 2
-        variance = edges * spread
-        found = self._mean(squares, variance, variance * (2 * variance + 1 - 6 * spread), false_alarm)
+        mean, variance = float(1 + edges * (1 - self.r)), edges * spread
+        squares = (self.counts.count(1, self.M) - mean) ** 2
+        of_squares = variance * (2 * variance + 1 - 6 * spread)
+        found = self._mean(squares, variance, of_squares, false_alarm, centres=mean**2)
         return Finding(group="number of parts", statistic="the variance of the number of parts", **found)
 
     def _counts_by_size(self, false_alarm: float) -> Iterator[Finding]:
@@ -138,16 +139,18 @@ class _Judge:
     def _second_moments(self, false_alarm: float) -> Iterator[Finding]:
         # A size above M / 2 occurs once or not at all, so its mean says everything.
         sizes = range(1, min(3, self.M // 2) + 1)
-        excess = {m: self.counts.count(m, m) - moments.count_mean(m, self.M, self.r) for m in sizes}
+        centre = {m: moments.count_mean(m, self.M, self.r) for m in sizes}
+        excess = {m: self.counts.count(m, m) - centre[m] for m in sizes}
         pairs = list(combinations_with_replacement(sizes, 2))
         for i, j in pairs:
             mean, variance = moments.product_moments(i, j, self.M, self.r)
+            products, centres = excess[i] * excess[j], centre[i] * centre[j]
             yield Finding(
                 group="second moments",
                 statistic=f"the variance of the count of size {i}"
                 if i == j
                 else f"the covariance of the counts of sizes {i} and {j}",
-                **self._mean(excess[i] * excess[j], mean, variance, false_alarm / len(pairs)),
+                **self._mean(products, mean, variance, false_alarm / len(pairs), centres=centres),
             )
 
     def _largest_parts(self, false_alarm: float) -> Iterator[Finding]:
@@ -189,9 +192,14 @@ class _Judge:
         chance = min(max(chance, 0.0), 1.0)
         return compare_share(hits, self.counts.draws, chance, self._allowance(chance), false_alarm)
 
-    def _mean(self, values: Floats, mean: float, variance: float, false_alarm: float) -> Comparison:
+    def _mean(
+        self, values: Floats, mean: float, variance: float, false_alarm: float, *, centres: float = 0
+    ) -> Comparison:
+        """Deviations from two means, whose product is `centres`, inherit the bias tolerated in those."""
         bound = variance * (1 + moments.RELATIVE_ERROR) + moments.ABSOLUTE_ERROR
-        return compare_mean(values, mean, bound, self._allowance(mean), false_alarm)
+        return compare_mean(
+            values, mean, bound, self._allowance(mean) + self.tolerance**2 * centres, false_alarm
+        )
 
     def _allowance(self, expected: float) -> float:
         return (self.tolerance + moments.RELATIVE_ERROR) * abs(expected) + moments.ABSOLUTE_ERROR

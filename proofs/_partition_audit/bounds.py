@@ -9,11 +9,13 @@ from functools import lru_cache
 from typing import TypedDict
 
 import numpy as np
-from scipy.special import betainc, betaincc, betainccinv, betaincinv, ndtri
+from scipy.optimize import brentq
+from scipy.special import betainc, betaincc, betainccinv, betaincinv, gammaln, ndtri
 
 from borelforest.analytic._arrays import Floats
 
 _POWER = 0.9
+_MOST_JUMPS = 200
 
 
 class Comparison(TypedDict):
@@ -81,16 +83,9 @@ def compare_mean(
     t + draws log(1 + s^2 variance / 2) with chance at most e^-t, however skewed or sparse X is.
     """
     draws, evidence_needed = len(values), math.log(2 / false_alarm)
-    scale = math.sqrt(2 * evidence_needed / (draws * variance))
-    drift = draws * math.log1p(evidence_needed / draws)
+    scale, drift = _scale_and_drift(draws, variance, evidence_needed)
     above = float(_influence(scale * (values - mean - allowance)).sum())
     below = float(_influence(scale * (mean - allowance - values)).sum())
-
-    # For the estimate of power, a bias moves some of the draws, each by a whole unit or two deviations.
-    jump = max(1.0, 2 * math.sqrt(variance))
-    each, pull = float(_influence(np.array(scale * jump))), 0.0
-    for _ in range(8):
-        pull = evidence_needed + drift + ndtri(_POWER) * math.sqrt(2 * evidence_needed + pull * each)
     return Comparison(
         observed=float(values.mean()),
         expected=mean,
@@ -98,8 +93,35 @@ def compare_mean(
         p_value=min(1.0, 2 * math.exp(min(0.0, drift - max(above, below)))),
         false_alarm=false_alarm,
         too_high=above > below,
-        missable=float(allowance + jump * pull / (each * draws)),
+        missable=allowance + _missable_shift(draws, variance, evidence_needed),
     )
+
+
+def _scale_and_drift(draws: int, variance: float, evidence_needed: float) -> tuple[float, float]:
+    return math.sqrt(2 * evidence_needed / (draws * variance)), draws * math.log1p(evidence_needed / draws)
+
+
+@lru_cache(maxsize=4096)
+def _missable_shift(draws: int, variance: float, evidence_needed: float) -> float:
+    """The rise in the mean that is caught with the stated power, for a lumpy model of the draws.
+
+    A draw is a Poisson number of jumps, each a whole unit or two deviations, and the bias adds to their rate.
+    Two jumps in one draw weigh less than one in each of two, which matters most when the count is rare.
+    """
+    scale, drift = _scale_and_drift(draws, variance, evidence_needed)
+    jump = max(1.0, 2 * math.sqrt(variance))
+    rate, jumps = variance / jump**2, np.arange(_MOST_JUMPS)
+    influence, log_factorial = _influence(scale * jump * (jumps - rate)), gammaln(jumps + 1)
+
+    def surplus(extra: float) -> float:
+        chance = np.exp(jumps * math.log(rate + extra) - rate - extra - log_factorial)
+        mean = chance @ influence
+        spread = math.sqrt(draws * (chance @ (influence - mean) ** 2))
+        # The sum moves in steps of one jump, so half a step is a correction for continuity.
+        step = influence[1] - influence[0]
+        return float(draws * mean - ndtri(_POWER) * spread - step / 2 - evidence_needed - drift)
+
+    return jump * float(brentq(surplus, 0, _MOST_JUMPS / 2, rtol=1e-4))
 
 
 def _influence(x: Floats) -> Floats:

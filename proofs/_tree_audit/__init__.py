@@ -1,8 +1,7 @@
 """Compares merger trees with the excursion-set theory, each root against its own expectation."""
 
 import math
-import statistics
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,20 +10,13 @@ from borelforest.analytic.spectra import ScaleFree, Spectrum
 from borelforest.proofs._tree_audit import _grid
 from borelforest.proofs._tree_audit._betting import Sample, weigh
 from borelforest.proofs._tree_audit._measure import Cell, Measurer
-from borelforest.proofs._tree_audit._result import (
-    DOUBTFUL,
-    Comparison,
-    ForestAudit,
-    Verdict,
-    mass_text,
-    percent,
-)
+from borelforest.proofs._tree_audit._result import Comparison, ForestAudit, mass_text
 from borelforest.proofs._tree_audit._roots import Roots
+from borelforest.proofs._tree_audit._verdict import FEWEST_TREES, conclude
 from borelforest.sampler._forest import Forest
 
 __all__ = ["audit_forest"]
 
-FEWEST_TREES = 30
 # Covers the error of the theory's own integrals and interpolation, which a million trees could resolve.
 _NUMERICAL_SLACK = 2e-4
 
@@ -46,7 +38,9 @@ def audit_forest(
     Args:
         forest: from `read_forest` or `grow_forest`. Its trees must be independent.
         spectrum: may be left out for a forest that this package grew.
-        false_alarm: the most that the chance of failing a right forest may be, over all comparisons.
+        false_alarm: the most that the chance of failing a right forest may be, over all comparisons. It is
+            proved for the comparisons marked `failed_strictly`; the others assume that no kind of tree is
+            both too rare to be drawn and far outside the range of those that were.
         tolerance: the relative bias to accept, such as 0.02.
         resolution: the mass above which the forest is complete. By default, the one that it states or,
             failing that, an estimate from its lightest haloes.
@@ -61,6 +55,10 @@ def audit_forest(
     notes = _notes_on_roots(roots, spectrum)
     if resolution is not None:
         resolution = positive(resolution, "resolution")
+        if resolution < (forest.resolution or 0):
+            raise ValueError(
+                f"resolution must be at least the forest's own, {forest.resolution:g}, not {resolution:g}"
+            )
     elif (resolution := forest.resolution) is None:
         resolution = _grid.estimated_resolution(roots)
         notes.append(
@@ -68,7 +66,7 @@ def audit_forest(
             "--resolution sets it."
         )
     comparisons = _compare(roots, spectrum, resolution, false_alarm, tolerance, notes)
-    verdict, summary = _conclude(comparisons, len(roots), false_alarm, tolerance)
+    verdict, summary = conclude(comparisons, len(roots), false_alarm, tolerance)
     return ForestAudit(
         verdict=verdict,
         summary=summary,
@@ -86,7 +84,9 @@ def spectrum_for(forest: Forest, spectrum: Spectrum | None) -> Spectrum:
     if not isinstance(forest, Forest):
         raise ValueError(f"forest must be a Forest, as read_forest returns, not {shown(forest)}")
     if forest.timed_by != "redshift":
-        raise ValueError("this is a Poisson history: audit its partitions at one ratio with audit_partitions")
+        raise ValueError(
+            "this is a Poisson history: audit its partitions at one ratio, with --ratio or audit_partitions"
+        )
     if spectrum is None and (spectrum := forest.spectrum) is None:
         raise ValueError("this forest does not record its spectrum, so one must be given")
     if not isinstance(spectrum, Spectrum):
@@ -130,18 +130,27 @@ def _compare(
         notes.append(
             "Trees were left out at outputs that most of their links skip, or that they stop before."
         )
-    return [
+    comparisons = [
         _comparison(cell, cell.sample, len(roots) >= FEWEST_TREES, share, tolerance)
         for output in outputs
         for cell in measurer.cells(output)
         if cell.sample is not None
     ]
+    if comparisons and measurer.whole_haloes and not any(c.statistic == "largest" for c in comparisons):
+        notes.append(
+            "Hardly any tree should have a progenitor above half of its root even at the first output, so "
+            "the largest progenitor and formation times were not compared."
+        )
+    return comparisons
 
 
 def _comparison(cell: Cell, sample: Sample, judge: bool, share: float, tolerance: float) -> Comparison:
-    p_value, missable = None, math.inf
+    p_value, missable, accepted = None, math.inf, tolerance + _NUMERICAL_SLACK
     if judge and cell.exact:
-        p_value, missable = weigh(sample, tolerance + _NUMERICAL_SLACK, share)
+        p_value, missable = weigh(sample, accepted, share)
+    failed = strictly = p_value is not None and p_value <= share
+    if failed and sample.well_explored:
+        strictly = weigh(replace(sample, well_explored=False), accepted, share)[0] <= share
     unit = cell.unit or len(sample.observed)
     return Comparison(
         statistic=cell.statistic,
@@ -153,45 +162,6 @@ def _comparison(cell: Cell, sample: Sample, judge: bool, share: float, tolerance
         error=sample.error,
         p_value=p_value,
         missable=missable,
-        failed=p_value is not None and p_value <= share,
+        failed=failed,
+        failed_strictly=strictly,
     )
-
-
-def _conclude(
-    comparisons: Sequence[Comparison], trees: int, false_alarm: float, tolerance: float
-) -> tuple[Verdict, str]:
-    judged = [c for c in comparisons if c.p_value is not None]
-    allowed = f" by more than {percent(tolerance)}" if tolerance else ""
-    rate = f"The false-alarm rate is at most {mass_text(false_alarm)}."
-    if trees < FEWEST_TREES:
-        return "inconclusive", (
-            f"Too few trees to judge: there {'is' if trees == 1 else 'are'} {trees}, and an audit needs at "
-            f"least {FEWEST_TREES}, better hundreds."
-        )
-    if failed := sum(c.failed for c in judged):
-        return "failed", (
-            f"Failed: {trees:,} trees depart from the theory{allowed} in {failed} of {len(judged)} exact "
-            f"comparisons. {rate}"
-        )
-    if not judged:
-        return "inconclusive", (
-            f"Nothing to judge: the {trees:,} trees have too few haloes above the resolution at outputs that "
-            "they share."
-        )
-    if min(c.missable for c in judged) > 1:
-        return "inconclusive", (
-            f"Too few trees to judge: with these {trees:,}, even a factor of two could have been missed."
-        )
-    missable = sorted(c.missable for c in judged if c.statistic == "count") or [math.inf]
-    best, typical = (_bias_text(bias) for bias in (missable[0], statistics.median(missable)))
-    furthest = max(c.errors_beyond(tolerance) for c in judged)
-    doubt = f" One comparison is {furthest:.1f} standard errors out, which more trees would settle."
-    return "passed", (
-        f"Passed: {trees:,} trees depart from the theory{allowed} in none of {len(judged)} exact "
-        f"comparisons. {rate} A {'further ' * bool(tolerance)}bias in N(>m) of {best} could have been missed "
-        f"where the test is sharpest, and of {typical} typically." + doubt * (furthest > DOUBTFUL)
-    )
-
-
-def _bias_text(bias: float) -> str:
-    return f"about {percent(bias)}" if bias <= 1 else "over 100%"

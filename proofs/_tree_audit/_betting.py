@@ -79,7 +79,8 @@ def _reach(gain: Floats, known: Floats | float, sample: Sample) -> Floats:
         reach = np.minimum(reach, max(-gain.min(), 0) + margin)
     # Simulated haloes can lose mass, and so overstep what the model allows.
     reach = np.maximum(reach, -gain)
-    return np.maximum(reach, max(1e-9 * reach.max(), 1e-100))
+    positive: Floats = np.maximum(reach, max(1e-9 * reach.max(), 1e-100))
+    return positive
 
 
 def _stakes(reach: Floats) -> Floats:

@@ -13,25 +13,45 @@ ABOVE_RESOLUTION = 1.5
 ROOT_OVER_THRESHOLD = 1.9
 FEWEST_HALOES = 5
 
+_HALOES_AT_A_LIMIT = 50
 _MOST_THRESHOLDS = 10
 _MOST_OUTPUTS = 12
 _ROUND_STEPS = (0.1, 0.25, 0.5, 1, 2, 3, 4, 6, 8, 10)
 
 
 def estimated_resolution(roots: Roots) -> float:
+    """Some codes stop at a fixed fraction of the root, so the heaviest trees get an estimate of their own."""
+    mass, heaviest = roots.counted.mass, float(roots.mass.max())
+    overall = _complete_above(mass[mass > 0], heaviest)
+    heavy = np.zeros(roots.forest.tree_count, dtype=np.bool_)
+    heavy[roots.tree[roots.mass >= _heavy_root(roots)]] = True
+    theirs = mass[(mass > 0) & heavy[roots.counted.tree]]
+    # Their lightest halo shows where they stop only if it is one of many.
+    if np.count_nonzero(theirs < 10 * theirs.min()) >= _HALOES_AT_A_LIMIT and theirs.min() > 1.2 * overall:
+        return _complete_above(theirs, heaviest)
+    return overall
+
+
+def _complete_above(mass: Floats, heaviest: float) -> float:
     """The least mass if the counts stop sharply there; if they fade, as in a simulation, where they peak."""
-    mass = roots.counted.mass
-    least = float(mass.min(where=mass > 0, initial=roots.mass.max()))
-    top = min(100 * least, float(roots.mass.max()) / 3)
-    light = mass[(mass > 0) & (mass < top)]
+    least = float(mass.min())
+    # A few strays, far below all the rest, do not show that anything is complete down there.
+    if (usual := float(np.quantile(mass, 0.01, method="lower"))) > 2 * least:
+        least = usual
+    light = mass[(mass >= least) & (mass < min(100 * least, heaviest / 3))]
     counts = np.bincount((10 * np.log10(light / least)).astype(np.int64), minlength=1)
     return least if counts[0] >= 0.3 * counts.max() else least * 10 ** (int(counts.argmax()) / 10)
+
+
+def _heavy_root(roots: Roots) -> float:
+    """The mass of the tenth heaviest."""
+    return float(np.sort(roots.mass)[-min(len(roots), 10)])
 
 
 def mass_thresholds(roots: Roots, resolution: float) -> Floats:
     """Round masses from just above the resolution to half of the heavier roots."""
     low = ABOVE_RESOLUTION * resolution
-    high = float(np.sort(roots.mass)[-min(len(roots), 10)]) / ROOT_OVER_THRESHOLD
+    high = _heavy_root(roots) / ROOT_OVER_THRESHOLD
     decades = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
     for digits in ((1, 2, 5), (1, 3), (1,)):
         masses = [float(f"{digit}e{decade}") for decade in decades for digit in digits]

@@ -8,7 +8,7 @@ from typing import Literal
 Statistic = Literal["count", "fraction", "scatter", "largest", "formation"]
 Verdict = Literal["passed", "failed", "inconclusive"]
 
-# A pass with a count this many standard errors out says so.
+# A count this many standard errors out is pointed out, and a weak test with one is no pass.
 DOUBTFUL = 5
 
 _WORDS = {
@@ -45,6 +45,7 @@ class Comparison:
         error: the standard error of `ratio`, from the scatter between trees.
         p_value: an upper bound, allowing for the tolerance. None for a guide, which cannot fail.
         missable: the relative bias, beyond the tolerance, that would be caught about half the time.
+        failed_strictly: it fails with no assumption about rare trees beyond the conservation of mass.
     """
 
     statistic: Statistic
@@ -57,6 +58,7 @@ class Comparison:
     p_value: float | None
     missable: float
     failed: bool
+    failed_strictly: bool
 
     @property
     def ratio(self) -> float:

@@ -1,10 +1,11 @@
-"""Which column of a table is which, and what unit its header gives."""
+"""Which column of a table is which."""
 
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 
 from borelforest.analytic._arguments import shown
+from borelforest.sampler._readers._mass_unit import FACTOR, SUN
 
 # In order of preference, as `key` spells them. "parent" is absent: it is the host to some codes, and the
 # descendant to others.
@@ -18,16 +19,13 @@ NAMES = {
         "id": "id haloid nodeid nodeindex uid subhaloid haloindex index halo node",
         "descendant": "descendantid descid descendant desc descendentid descendent descuid descendantindex "
         "descendentindex descindex deschaloid descendanthaloid iddesc",
-        "mass": _MASSES + "".join(f" log{name} log10{name}" for name in _MASSES.split()),
+        "mass": _MASSES + "".join(f" log{name} log10{name} lg{name}" for name in _MASSES.split()),
         "redshift": "redshift zred z",
         "scale": "scale scalefactor expansionfactor aexp a",
         "host": "upid hostid hosthaloid hosthalo hostindex host firsthaloinfofgroupid",
     }.items()
 }
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
-_SUN = r"m_?\{?\\?(?:sun|sol(?:ar)?|odot|☉|⊙)\}?|solarmass(?:es)?"
-_OVER_H = r"[/_]h|(?<![a-z])h\^?[{(]?[-−]1[})]?"
-_POWER_OF_TEN = re.compile(r"(?:1(?:\.0*)?e\+?|10\^\{?|10\*\*)(\d\d?)")
 
 
 def key(name: str) -> str:
@@ -35,7 +33,7 @@ def key(name: str) -> str:
     name = unicodedata.normalize("NFKC", name).lower()
     name = re.sub(r"^\s*(log(?:10)?)\s*\((\w+)[^()]*\)", r"\1\2", name)
     name = re.sub(r"^\s*(?:\d+:|\w+\.(?=[a-z]))", "", _BRACKETS.sub("", name))
-    if unit := re.search(rf"(?<=[\s_/])(?:{_POWER_OF_TEN.pattern}|{_SUN})", name):
+    if unit := re.search(rf"(?<=[\s_/])(?:{FACTOR}|{SUN})", name):
         name = name[: unit.start()]
     return re.sub(r"[\W_]", "", name)
 
@@ -86,20 +84,3 @@ def column_called(name: str, names: Sequence[str], width: int) -> int | None:
         if len(matches) == 1:
             return matches[0]
     return None
-
-
-def stated_mass_unit(label: str) -> float | None:
-    """The unit in Msun/h that a label such as "M [1e10 Msun/h]" states, or None if it states none.
-
-    Raises ValueError for a unit that cannot be converted without more knowledge.
-    """
-    text = re.sub(r"\s", "", unicodedata.normalize("NFKC", re.sub("10¹⁰", "1e10", label)).lower())
-    power = _POWER_OF_TEN.search(text)
-    if re.search(_SUN, text):
-        if not re.search(_OVER_H, text):
-            raise ValueError("is in solar masses, not Msun/h: give --mass-unit, which is h for Msun")
-    elif re.search(r"[(\[]k?g[)\]]", text):
-        raise ValueError("is not in Msun/h: give --mass-unit")
-    elif not power:
-        return None
-    return 10.0 ** int(power[1]) if power else 1.0

@@ -10,15 +10,14 @@ from numpy.typing import NDArray
 
 from borelforest.analytic._arguments import shown
 from borelforest.analytic._arrays import Floats, Ints
-from borelforest.analytic._text import Kind, TextTable
+from borelforest.analytic._text import Kind, TextTable, is_number
 from borelforest.sampler._readers._catalogue import Blame, Catalogue, Source, assemble, refuse_first
-from borelforest.sampler._readers._columns import (
-    NAMES,
-    best_header,
-    candidates,
-    column_called,
-    key,
+from borelforest.sampler._readers._columns import NAMES, best_header, candidates, column_called, key
+from borelforest.sampler._readers._mass_unit import (
+    is_logarithm,
+    names_a_unit,
     stated_mass_unit,
+    unit_in_comment,
 )
 
 _KINDS: dict[str, Kind] = {"id": "id", "descendant": "link", "host": "link"}
@@ -43,12 +42,17 @@ def read_tree_table(path: Path, chosen: Mapping[str, str], mass_unit: float | No
     def blame(row: int, cause: str) -> ValueError:
         return table.error(lines[row], cause)
 
-    mass = column["mass"]
-    if key(labels["mass"]).startswith(("logm", "log10m", "loghalo", "log10halo")):
-        mass = 10 ** np.minimum(mass, 300)
+    mass, mass_labels = column["mass"], _labels_of(table, names, found["mass"])
+    if any(map(is_logarithm, mass_labels)):
+        refuse_first(
+            mass >= 100, blame, lambda row: f"{column['mass'][row]:g} cannot be the logarithm of a mass"
+        )
+        mass = 10**mass
         notes.append("The mass column was read as a logarithm to base 10.")
     if mass_unit is None:
-        mass_unit = _mass_unit(table, found["mass"], labels["mass"], mass, kind, notes)
+        mass_unit = _mass_unit(table, mass_labels, mass, kind, notes)
+    if "weight" in keys:
+        notes.append("The column of weights was not applied: each row counts as one halo.")
     ids = _Ids(column["id"], lines, blame)
     descendant = ids.descendants(column["descendant"], notes)
     times, snapshot = _outputs(_redshifts(column, blame), descendant)
@@ -67,7 +71,7 @@ def _find_columns(
 ) -> dict[str, int]:
     listed = ", ".join(shown(name) for name in names[:20]) + ", ..." * (len(names) > 20)
     has = f"its columns are {listed}" if names else f"its {table.width} columns have no header"
-    found = {}
+    found: dict[str, int] = {}
     for role, name in chosen.items():
         index = column_called(name, names, table.width)
         if index is None:
@@ -104,17 +108,27 @@ def _find_columns(
     return {role: found[role] for role in NAMES if role in found}
 
 
-def _mass_unit(table: TextTable, index: int, label: str, mass: Floats, kind: str, notes: list[str]) -> float:
-    """A row of units counts as much as the column's name."""
-    for cell in [label, *(header[index] for header in table.headers if header[index:])]:
+def _labels_of(table: TextTable, names: list[str], index: int) -> list[str]:
+    """A column's name, and its cell in any row of units. Above the names, such a row would be a title."""
+    below = table.headers[: table.headers.index(names)] if names else []
+    units = [row[index] for row in below if row[index:] and names_a_unit(row[index])]
+    name = "".join(names[index : index + 1])
+    return ["" if is_number(name) else name, *units]
+
+
+def _mass_unit(table: TextTable, labels: list[str], mass: Floats, kind: str, notes: list[str]) -> float:
+    remarks = list(filter(None, map(unit_in_comment, table.preamble)))
+    for label in labels + remarks:
         try:
-            unit = stated_mass_unit(cell)
+            unit = stated_mass_unit(label)
         except ValueError as error:
-            raise ValueError(f"{table.path}: the mass column, {shown(cell)}, {error}") from None
+            raise ValueError(f"{table.path}: the mass, described as {shown(label)}, {error}") from None
         if unit is not None:
+            if label not in labels and unit != 1:
+                notes.append("The mass unit was taken from a remark above the table: --mass-unit changes it.")
             return unit
     # 1e6 of the database's units is heavier than any halo, so such a column was converted already.
-    if kind.startswith("Millennium") and key(label) in _MILLENNIUM_MASSES and mass.max() < 1e6:
+    if kind.startswith("Millennium") and key(labels[0]) in _MILLENNIUM_MASSES and mass.max() < 1e6:
         return 1e10
     if kind != "consistent-trees":
         notes.append("The file states no mass unit, so Msun/h was assumed: --mass-unit changes that.")
@@ -126,7 +140,7 @@ def _redshifts(column: Mapping[str, NDArray[Any]], blame: Blame) -> Floats:
         redshift = column["redshift"]
         refuse_first(redshift <= -1, blame, lambda row: f"the redshift {redshift[row]:g} is not above -1")
         return redshift
-    scale = column["scale"]
+    scale: Floats = column["scale"]
     refuse_first(
         (scale < 1e-9) | (scale > 1e9), blame, lambda row: f"{scale[row]:g} cannot be a scale factor"
     )

@@ -143,6 +143,12 @@ def test_a_tolerance_accepts_a_small_bias_but_not_a_large_one():
     ]
 
 
+def test_a_tolerated_bias_in_the_means_does_not_fail_as_scatter():
+    """Means 2% off are two standard deviations of one draw here. False-alarm rate 1e-6."""
+    audit = audit_partitions(sample_partitions(10_000, 0.51, 200, seed=0), 10_000, 0.5, tolerance=0.05)
+    assert [str(failure) for failure in audit.failures if "variance" in failure.statistic] == []
+
+
 def test_the_error_in_r_that_could_be_missed_is_caught_9_times_in_10():
     """False-alarm rate 1e-6."""
     rng = np.random.default_rng(0)
@@ -151,7 +157,9 @@ def test_the_error_in_r_that_could_be_missed_is_caught_9_times_in_10():
     assert binomtest(sum(not audit.findings[0].passed for audit in audits), 400, 0.9).pvalue > 1e-6
 
 
-@pytest.mark.parametrize(("mean", "draws"), [(0.001, 200), (0.05, 200), (1, 100), (30, 200), (3, 3000)])
+@pytest.mark.parametrize(
+    ("mean", "draws"), [(0.001, 200), (0.05, 200), (0.2, 100), (1, 100), (30, 200), (3, 3000)]
+)
 def test_the_bias_in_a_count_that_could_be_missed_is_caught_at_least_9_times_in_10(mean, draws):
     """False-alarm rate 1e-6."""
     rng = np.random.default_rng(0)

@@ -192,7 +192,39 @@ def test_thresholds_stay_above_a_stated_or_estimated_resolution(white):
         assert min(c.threshold for c in audit.comparisons) == least
 
 
-@pytest.mark.parametrize("count", [1, 2, 29])
+def test_a_few_stray_light_haloes_do_not_lower_the_resolution(white):
+    mass = white.mass.copy()
+    mass[np.argsort(mass)[:20]] = np.geomspace(1e-9, 1e-4, 20)
+    audit = audit_forest(replace(white, mass=mass, resolution=None))
+    assert audit.passed
+    assert audit.resolution == pytest.approx(0.004, rel=0.05)
+
+
+def test_a_resolution_in_proportion_to_the_root_is_that_of_the_heaviest_trees():
+    forest = joined(grow(300, resolution=0.01), grow(300, mass=10, resolution=0.1, seed=1))
+    audit = audit_forest(replace(forest, resolution=None))
+    assert audit.passed
+    assert audit.resolution == pytest.approx(0.1, rel=0.01)
+
+
+def test_a_failure_says_whether_it_assumes_anything_about_rare_trees(white):
+    """Mass conservation leaves room for a rare tree with a hundred haloes above 0.01, but not above 0.5."""
+    audit = audit_forest(replace(white, times=white.times * 1.1))
+    assert (find(audit, "count", 1.1, 0.01).failed, find(audit, "count", 1.1, 0.01).failed_strictly) == (
+        True,
+        False,
+    )
+    far = audit_forest(replace(white, times=white.times * 2))
+    assert find(far, "count", 2, 0.5).failed_strictly
+    assert "at most 1e-6." in far.summary
+    assert "at most 1e-6, barring rare trees" in audit_forest(white).summary
+
+
+def test_outputs_too_early_for_formation_times_are_pointed_out():
+    assert "formation times were not compared" in str(audit_forest(grow(300, (0, 4))))
+
+
+@pytest.mark.parametrize("count", [1, 2, 29, 30])
 def test_too_few_trees_is_never_a_pass(count):
     audit = audit_forest(grow(count))
     assert (audit.verdict, audit.passed) == ("inconclusive", False)
@@ -213,7 +245,14 @@ def test_a_spectrum_that_is_wildly_wrong_fails(white, m_star):
 
 @pytest.mark.parametrize(
     "options",
-    [{"false_alarm": 0}, {"tolerance": 2}, {"tolerance": np.nan}, {"resolution": -1}, {"spectrum": 0}],
+    [
+        {"false_alarm": 0},
+        {"tolerance": 2},
+        {"tolerance": np.nan},
+        {"resolution": -1},
+        {"resolution": 0.001},
+        {"spectrum": 0},
+    ],
 )
 def test_a_bad_option_is_named(white, options):
     with pytest.raises(ValueError, match=f"^{next(iter(options))} must"):
@@ -229,6 +268,13 @@ def test_forests_that_cannot_be_audited_are_refused(white):
     ]:
         with pytest.raises(ValueError, match=message):
             audit_forest(forest)
+
+
+def test_a_weak_test_with_a_count_six_errors_out_is_no_pass(shared_data):
+    spectrum = Tabulated.from_file(shared_data / "power_millennium.dat", omega_m=0.25, sigma8=0.9)
+    audit = audit_forest(read_forest(shared_data / "trees_millennium.csv"), spectrum)
+    assert audit.verdict == "inconclusive"
+    assert "too few progenitors above 5e10" in str(audit)
 
 
 def test_the_pchtrees_sample_fails_against_eq_21(shared_data):

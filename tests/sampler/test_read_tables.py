@@ -87,9 +87,54 @@ def test_a_table_without_a_header_takes_column_numbers(save):
     assert_the_trees(read_forest(save(with_header("")), columns="1,2,3,4"))
 
 
-@pytest.mark.parametrize("name", ["mass (1e10 Msun/h)", "M [10^10 h^-1 Msun]", "mass_1e10_Msun_h"])
-def test_a_unit_in_the_header_is_used(save, name):
-    assert_the_trees(read_forest(save(TREES.replace("mass", name))), unit=1e10)
+@pytest.mark.parametrize(
+    ("name", "unit"),
+    [
+        ("mass (1e10 Msun/h)", 1e10),
+        ("M [10^10 h^-1 Msun]", 1e10),
+        ("mass_1e10_Msun_h", 1e10),
+        ("M [10^{10} h^{-1} M_\\odot]", 1e10),
+        ("M [10¹² h⁻¹ M☉]", 1e12),
+        ("mass [8.6e8 Msun/h]", 8.6e8),
+        ("mass [2 x 10^9 Msun/h]", 2e9),
+        ("mass [1000 Msun/h]", 1000),
+        ("Mass (Msun h^-1)", 1),
+        ("M200 [Msun/h]", 1),
+    ],
+)
+def test_a_unit_in_the_header_is_used(save, name, unit):
+    assert_the_trees(read_forest(save(TREES.replace("mass", name))), unit)
+
+
+@pytest.mark.parametrize(
+    ("remark", "unit"),
+    [
+        ("# masses are in units of 10^10 h^-1 Msun, and lengths in Mpc/h", 1e10),
+        ("Mass unit: 1e10 Msun/h", 1e10),
+        ("#Units: Masses in Msun / h", 1),
+        ("# Trees of 1e12 haloes", 1),
+        ("# Trees of 1e12Msun/h haloes", 1),
+        ("# root mass 1e12 Msun/h", 1),
+        ("# haloes with mass in 1e12-2e12 Msun/h", 1),
+        ("# mass in [1e12, 2e12] Msun/h", 1),
+    ],
+)
+def test_a_remark_gives_the_unit_only_if_it_says_so(save, remark, unit):
+    assert_the_trees(read_forest(save(f"{remark}\n{TREES}")), unit)
+
+
+def test_a_number_in_a_title_is_no_unit(save):
+    assert_the_trees(read_forest(save(with_header("# Trees of 1e12 haloes")), columns="1,2,3,4"))
+
+
+@pytest.mark.parametrize("name", ["lgM", "mass (log10)", "mass [log Msun/h]", "log(M [Msun/h])"])
+def test_a_logarithm_is_known_by_its_label(save, name):
+    assert read_forest(save(f"id,desc,{name},z\n1,-1,12,0\n")).mass.tolist() == [1e12]
+
+
+def test_weights_that_are_not_applied_are_pointed_out(save):
+    notes = read_forest(save("id,desc,mass,z,Weight\n1,-1,12,0,3\n")).metadata["notes"]
+    assert any("weights was not applied" in note for note in notes)
 
 
 def test_a_logarithm_and_a_scale_factor_are_converted(save):
@@ -134,6 +179,10 @@ def test_a_millennium_export(save):
         (TREES + "7,-1,1,-1\n", {}, "line 8: the redshift -1"),
         (TREES.replace("redshift", "scale"), {}, "line 3: 0 cannot be a scale factor"),
         (TREES.replace("mass", "mass (Msun)"), {}, "solar masses.*--mass-unit"),
+        (TREES.replace("mass", "mass [Msun/h^2]"), {}, "--mass-unit"),
+        (TREES.replace("mass", "mass [particles]"), {}, "not in Msun/h.*--mass-unit"),
+        (TREES.replace("mass", "logM"), {}, "line 2: 6e.11 cannot be the logarithm"),
+        ("# masses in Msun; lengths in Mpc/h\n" + TREES, {}, "solar masses.*--mass-unit"),
         (with_header("id,parent,mass,z"), {}, "recognised as the descendant.*--columns descendant=NAME"),
         (with_header(""), {}, "no header.*id=NUMBER"),
         ("id,desc,mass,x,y,z\n1,-1,5,1,2,3\n", {}, "recognised as the redshift or scale"),
@@ -172,6 +221,7 @@ def test_the_bolshoi_sample(shared_data):
         "1 3\n4\n2 2\n",
         "# r = 1/2\n3,1\n4\n\n2,2,\n",
         "[3, 1]\n[4]\n[2, 2]\n",
+        "[[3, 1],\n [4],\n [2, 2]]\n",
         "3\t1\t0\n4\t0\t0\n2\t2\t0\n",
         "sample,first,second\n0,3,1\n1,4,\n2,2,2\n",
         ",first,second\n0,3,1.0\n1,4,\n2,2,2.0\n",
@@ -192,11 +242,47 @@ def test_partitions_into_two_parts_are_not_taken_for_samples_and_masses(save):
         ("3 1\n5 -1\n4\n", "line 2: a part must"),
         ("3 1\n2.5 1.5\n", "line 2: '2.5' is not a whole number"),
         ("0\n", "no partitions"),
+        ("sample,mass,count\n0,1,4\n", "'count' may count parts"),
     ],
 )
 def test_faulty_partitions_get_their_line(save, text, message):
     with pytest.raises(ValueError, match=message):
         read_partitions(save(text))
+
+
+UNIT_WORDS = [
+    "mass in ",
+    " unit",
+    "1e",
+    "10",
+    "^",
+    "-1",
+    "999",
+    ".",
+    "0",
+    "[",
+    "]",
+    "Msun",
+    "/h",
+    "h",
+    "log",
+    "¹²",
+    "x",
+    "{",
+    "}",
+]
+
+
+@settings(max_examples=200)
+@given(st.lists(st.sampled_from(UNIT_WORDS), max_size=8).map("".join))
+def test_any_label_or_remark_gives_a_sound_unit_or_names_the_file(save, words):
+    for header in (f"id,desc,mass {words},z", f"# {words}\nid,desc,mass,z"):
+        path = save(f"{header}\n1,-1,1,0\n")
+        try:
+            outcome = 0 < read_forest(path, columns="mass=3").mass[0] < np.inf
+        except ValueError as error:
+            outcome = str(error).startswith(str(path))
+        assert outcome
 
 
 CELLS = st.sampled_from(["-1", "0", "1", "2", "3", "0.5", "", "x", "1e308", "-1e308", str(2**63), "1,5", '"'])

@@ -7,12 +7,14 @@ import typer
 
 from borelforest.analytic.spectra import ScaleFree
 from borelforest.cli._audit import audit
-from borelforest.sampler import grow_forest, sample_partitions
+from borelforest.sampler import grow_forest, sample_history, sample_partitions
 
 
-def grow(count, index=0):
+def grow(count, index=0, redshifts=(0, 3)):
     spectrum = ScaleFree(index)
-    return grow_forest(1, [0, 3], count, spectrum=spectrum, resolution=0.01, algorithm="sequential", seed=0)
+    return grow_forest(
+        1, redshifts, count, spectrum=spectrum, resolution=0.01, algorithm="sequential", seed=0
+    )
 
 
 def write_table(path, forest, mass_name="mass"):
@@ -27,7 +29,7 @@ def written(folder):
 
 
 def test_our_own_file_needs_no_spectrum(tmp_path, capsys):
-    grow(400).write(tmp_path / "white.hdf5")
+    grow(400, redshifts=(0, 1, 3)).write(tmp_path / "white.hdf5")
     audit(tmp_path / "white.hdf5", tolerance="2%", out=tmp_path / "out")
     data, page = written(tmp_path / "out")
     assert (data["schema"], data["verdict"], data["trees"], data["tolerance"]) == (1, "passed", 400, 0.02)
@@ -64,12 +66,35 @@ def test_partitions_pass_at_their_own_ratio_only(tmp_path):
     audit(path, ratio="1/2", out=tmp_path)
     data, _ = written(tmp_path)
     assert (data["passed"], data["M"], data["draws"]) == (True, 30, 2000)
+    assert data["input"]["layout"] == "one partition a line"
     for options in ({"ratio": "0.55"}, {"ratio": "1/2", "mass": "31"}):
         with pytest.raises(typer.Exit) as ending:
             audit(path, out=tmp_path, **options)
         data, _ = written(tmp_path)
         assert (ending.value.exit_code, data["verdict"]) == (1, "failed")
         assert data["departures"]
+
+
+def test_a_set_of_files_is_audited_whole(tmp_path):
+    grow(300).write(tmp_path / "set.hdf5", files=3)
+    audit(tmp_path / "set.1.hdf5", out=tmp_path)
+    assert (written(tmp_path)[0]["trees"], written(tmp_path)[0]["passed"]) == (300, True)
+
+
+def test_an_exact_history_is_audited_at_one_of_its_ratios(tmp_path):
+    path = tmp_path / "history.hdf5"
+    history = sample_history(30, ["2/3", "1/3"], 500, seed=0)
+    history.write(path)
+    audit(path, ratio="1/3", out=tmp_path)
+    data, _ = written(tmp_path)
+    assert (data["passed"], data["M"], data["draws"]) == (True, 30, 500)
+    assert data["comparisons"][0]["observed"] == (history.ratio == 1 / 3).sum() / 500
+    for options, message in [({"ratio": "1/2"}, "its ratios are '1, 2/3, 1/3'"), ({}, "with --ratio")]:
+        with pytest.raises(ValueError, match=message):
+            audit(path, out=tmp_path, **options)
+    grow(2).write(path, overwrite=True)
+    with pytest.raises(ValueError, match="no Poisson history"):
+        audit(path, ratio="1/3", out=tmp_path)
 
 
 @pytest.mark.parametrize(

@@ -112,18 +112,24 @@ def _tolerance(text: str) -> float:
 def _of_partitions(
     file: Path, ratio: str, mass: str | None, tolerance: float, false_alarm: float
 ) -> "Report":
+    import h5py
     import numpy as np
 
     from borelforest.proofs._audit_report.partitions import partition_report
     from borelforest.proofs._partition_audit import audit_partitions
-    from borelforest.sampler._readers import read_partitions
+    from borelforest.sampler._readers._history import read_history_at
+    from borelforest.sampler._readers._partition_table import read_partition_table
+    from borelforest.sampler._tree_file import first_member
 
     r, M = unit_rational(ratio, "--ratio"), None if mass is None else whole(mass, "--mass")
-    partitions = read_partitions(file)
+    file = first_member(file)
+    is_hdf5 = file.is_file() and h5py.is_hdf5(file)
+    partitions, layout = read_history_at(file, r) if is_hdf5 else read_partition_table(file)
     if M is None:
         sums, often = np.unique(np.bincount(partitions.sample, partitions.masses), return_counts=True)
         M = int(sums[often.argmax()])
-    return partition_report(file.name, audit_partitions(partitions, M, r, false_alarm, tolerance=tolerance))
+    result = audit_partitions(partitions, M, r, false_alarm, tolerance=tolerance)
+    return partition_report(file.name, layout, result)
 
 
 def _finish(report: "Report", out: Path) -> None:
