@@ -23,24 +23,18 @@ class Shown:
 
 
 def equal(
-    log: Log,
-    text: str,
-    *chain: object,
-    where: Sequence[sp.Basic] = (),
-    latex: str | None = None,
-    where_defined: bool = False,
+    log: Log, text: str, *chain: object, where: Sequence[sp.Basic] = (), latex: str | None = None
 ) -> Shown:
     """Check that each expression of the chain equals the next, on the whole domain.
 
-    A side that may have a pole leaves the step undecided, unless `where_defined` allows it, and then the log
-    says so. `latex` replaces the typeset chain where that would be unreadable.
+    A side that may have a pole leaves the step undecided. `latex` replaces the typeset chain where that would
+    be unreadable.
     """
     if len(chain) < 2:
         raise ValueError("a chain of equalities needs at least two expressions")
     sides = [sp.sympify(each, strict=True) for each in chain]
-    poles = [pole for pair in pairwise(sides) for pole in _prove(text, *pair, where, where_defined)]
-    if poles:
-        text += " (Wherever both sides are defined.)"
+    for lhs, rhs in pairwise(sides):
+        _prove(text, lhs, rhs, where)
     return fact(log, True, text, typeset_chain(sides) + typeset_where(where) if latex is None else latex)
 
 
@@ -102,15 +96,13 @@ def _compare(
         raise ValueError("a step needs at least one expression")
     conditions = [relation(sp.sympify(each, strict=True), 0, evaluate=False) for each in expressions]
     for condition in conditions:
-        _prove(text, _only_if(condition, sp.S.One), sp.S.One, where, where_defined=False)
+        _prove(text, _only_if(condition, sp.S.One), sp.S.One, where)
     if latex is None:
         latex = r",\quad ".join(map(sp.latex, conditions)) + typeset_where(where)
     return fact(log, True, text, latex)
 
 
-def _prove(
-    text: str, lhs: sp.Expr, rhs: sp.Expr, where: Sequence[sp.Basic], where_defined: bool
-) -> tuple[sp.Expr, ...]:
+def _prove(text: str, lhs: sp.Expr, rhs: sp.Expr, where: Sequence[sp.Basic]) -> None:
     inside = sp.S.One
     for condition in reversed(where):
         lhs, rhs, inside = (_only_if(condition, each) for each in (lhs, rhs, inside))
@@ -121,9 +113,8 @@ def _prove(
         raise Refuted(f"{text} This is false: {result.reason}.")
     if result.status == "undecided":
         raise Undecided(f"{text} This was not decided: {result.reason}.")
-    if result.poles and not where_defined:
+    if result.poles:
         raise Undecided(f"{text} This was shown only in part: {result.reason}.")
-    return result.poles
 
 
 def _only_if(condition: sp.Basic, value: sp.Expr) -> sp.Expr:

@@ -8,12 +8,14 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from borelforest.analytic._arguments import shown
+from borelforest.proofs._identity._functions import node_count
 from borelforest.proofs._identity._polynomials import GiveUp
 from borelforest.proofs._identity._proof import prove
 from borelforest.proofs._identity._search import Point, Search
 
 PROOF_SECONDS = 10.0
 SEARCH_SECONDS = 2.0
+MOST_NODES = 200_000
 
 _UNUSUAL = {("infinite", True), ("polar", True), ("commutative", False)}
 
@@ -57,6 +59,10 @@ def check_identity(lhs: object, rhs: object) -> IdentityResult:
 
 
 def _decide(lhs: sp.Expr, rhs: sp.Expr) -> IdentityResult:
+    if node_count(lhs) + node_count(rhs) > MOST_NODES:
+        return IdentityResult(
+            "undecided", f"written out, the expressions have more than {MOST_NODES:,} nodes"
+        )
     symbols = sorted(lhs.free_symbols | rhs.free_symbols, key=sp.default_sort_key)
     applied = lhs.atoms(AppliedUndef) | rhs.atoms(AppliedUndef)
     assumed = [*(each.assumptions0 for each in symbols), *(each.default_assumptions for each in applied)]
@@ -67,7 +73,7 @@ def _decide(lhs: sp.Expr, rhs: sp.Expr) -> IdentityResult:
     search = Search(lhs, rhs, symbols)
     point = search.counterexample(search.plain_points(6), 128, SEARCH_SECONDS)
     if point is not None:
-        return _refuted(point)
+        return _refuted(point, bool(applied))
     try:
         poles, obstacle = prove(lhs, rhs, symbols, PROOF_SECONDS), ""
     except GiveUp as error:
@@ -81,7 +87,7 @@ def _decide(lhs: sp.Expr, rhs: sp.Expr) -> IdentityResult:
         if not obstacle and (search.defined or not poles):
             break
         if (point := search.counterexample(points, bits, SEARCH_SECONDS)) is not None:
-            return _refuted(point)
+            return _refuted(point, bool(applied))
     if not obstacle and poles and not search.defined:
         obstacle = "no point was found at which both sides can be evaluated"
     if obstacle:
@@ -90,9 +96,11 @@ def _decide(lhs: sp.Expr, rhs: sp.Expr) -> IdentityResult:
     return IdentityResult("proved", f"the sides are equal {where}", poles=poles)
 
 
-def _refuted(point: Point) -> IdentityResult:
+def _refuted(point: Point, has_functions: bool) -> IdentityResult:
     where = ", ".join(f"{symbol} = {shown(value)}" for symbol, value in point.items())
-    return IdentityResult("refuted", f"the sides differ at {where}" if point else "the sides differ", point)
+    reason = f"the sides differ at {where}" if point else "the sides differ"
+    choice = ", with cubic polynomials for the undefined functions" if has_functions else ""
+    return IdentityResult("refuted", reason + choice, point)
 
 
 def _expression(value: object, name: str) -> sp.Expr:

@@ -63,8 +63,8 @@ class Evaluation:
         self._arbitrary: dict[type, int] = {}
 
     def __call__(self, expression: sp.Basic, point: Point) -> Number:
-        if not expression.is_Atom and time.thread_time() > self.deadline:
-            raise NoValue
+        if not expression.is_Atom:
+            self._check_time()
         try:
             value = self._value(expression, point)
         except ZeroDivisionError:
@@ -75,6 +75,10 @@ class Evaluation:
             raise NoValue
         whole = value.unique_fmpz() if value.is_exact() and abs(value) < 2**64 else None
         return fmpq(whole) if whole is not None and value == whole else value
+
+    def _check_time(self) -> None:
+        if time.thread_time() > self.deadline:
+            raise NoValue
 
     def _value(self, expression: sp.Basic, point: Point) -> Number:
         if expression.is_Atom:
@@ -87,6 +91,7 @@ class Evaluation:
         if isinstance(expression, sp.Sum | sp.Product):
             return self._repeated(expression, expression.limits, point)
         if isinstance(expression, sp.Derivative) and (worked := functions.derivative(expression)) is not None:
+            self(expression.expr, point)  # Where there is no function, there is no derivative.
             return self(worked, point)
         if isinstance(expression, sp.Pow):
             base, exponent = expression.args
@@ -94,7 +99,7 @@ class Evaluation:
                 argument = self(base.args[0], point) + int(isinstance(base, sp.factorial))
                 return _power(_reciprocal_gamma(argument), fmpq(-int(exponent)))
             return _power(self(base, point), self(exponent, point))
-        if not isinstance(expression, sp.Add | sp.Mul | sp.Function | sp.Max | sp.Min) or not expression.args:
+        if not functions.is_pointwise(expression):
             raise NoValue
         arguments = [self(argument, point) for argument in expression.args]
         if isinstance(expression, sp.Add | sp.Mul):
@@ -110,6 +115,7 @@ class Evaluation:
     def _repeated(self, expression: sp.Basic, limits: tuple[sp.Tuple, ...], point: Point) -> Number:
         if not limits:
             return self(expression.function, point)
+        self._check_time()
         index, *ends = limits[-1]
         low, high = (_whole(self(end, point)) for end in ends)
         if low is None or high is None or not 0 <= high - low + 1 <= functions.MOST_SUMMANDS:
@@ -121,10 +127,11 @@ class Evaluation:
 
     def _holds(self, condition: sp.Basic, point: Point) -> bool:
         def compare(relation: sp.Basic) -> bool:
-            difference = self(relation.lhs, point) - self(relation.rhs, point)
-            if isinstance(relation, sp.Eq | sp.Ne) and is_nonzero(difference):
-                return isinstance(relation, sp.Ne)
-            return _sign(difference) in functions.RELATIONS[relation.func]
+            left, right = self(relation.lhs, point), self(relation.rhs, point)
+            if not isinstance(relation, sp.Eq | sp.Ne):
+                return _sign(_real(left) - _real(right)) in functions.RELATIONS[relation.func]
+            equal = not is_nonzero(left - right) and _sign(left - right) == 0
+            return equal == isinstance(relation, sp.Eq)
 
         answer = functions.truth(condition, compare)
         if answer is None:
@@ -137,11 +144,18 @@ def is_nonzero(value: Number) -> bool:
     return bool(value != 0) if isinstance(value, fmpq) else bool(value.is_finite() and not value.contains(0))
 
 
+def _real(value: Number) -> Number:
+    """Only real numbers have an order."""
+    if not isinstance(value, fmpq) and not value.imag.is_zero():
+        raise NoValue
+    return value
+
+
 def _sign(value: Number) -> int:
     if not isinstance(value, fmpq):
-        if not value.imag.is_zero() or not (value.is_zero() or is_nonzero(value)):
+        if not (value.is_zero() or is_nonzero(value)):
             raise NoValue
-        value = value.real
+        value = _real(value).real
     return int(value > 0) - int(value < 0)
 
 
@@ -188,6 +202,8 @@ def _reciprocal_gamma(argument: Number) -> Number:
 def _falling(start: Number, count: Number) -> Number:
     whole = _whole(count)
     if whole is not None and 0 <= whole <= MOST_EXACT_FACTORS:
+        if isinstance(start, fmpq) and whole * start.height_bits() > MOST_EXACT_BITS:
+            start = acb(start)
         return reduce(mul, (start - step for step in range(whole)), fmpq(1))
     if _sign(start + 1) <= 0:  # Conventions differ here.
         raise NoValue
@@ -205,7 +221,7 @@ def _function(kind: type, arguments: list[Number]) -> Number:
     if kind is sp.RisingFactorial:
         return _falling(first + arguments[1] - 1, arguments[1])
     if kind in (sp.Max, sp.Min):
-        return reduce(lambda a, b: a if (_sign(a - b) > 0) == (kind is sp.Max) else b, arguments)
+        return reduce(lambda a, b: a if (_sign(a - b) > 0) == (kind is sp.Max) else b, map(_real, arguments))
     if kind is sp.floor:
         if isinstance(first, fmpq):
             return fmpq(first.floor())

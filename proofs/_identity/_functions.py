@@ -1,13 +1,16 @@
 """Readings that the proof and the search for a counterexample share, so that both mean the same thing."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.integrals.transforms import IntegralTransform
 
 X, Y = sp.Dummy("x"), sp.Dummy("y")
 
 MOST_SUMMANDS = 2_000
+MOST_DIFFERENTIATED_NODES = 2_000
 
 # Functions that are by definition a formula in others, with X and Y for their arguments.
 DEFINITIONS = {
@@ -42,7 +45,7 @@ RELATIONS = {
 
 _SMOOTH = (
     *(sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.erf, sp.erfc, sp.gamma, sp.asin, sp.acos, sp.atan),
-    *(sp.sin, sp.cos, sp.tan, sp.cot, sp.sinh, sp.cosh, sp.tanh, sp.asinh, sp.Symbol, sp.Derivative),
+    *(sp.sin, sp.cos, sp.tan, sp.cot, sp.sinh, sp.cosh, sp.tanh, sp.asinh, sp.Symbol),
 )
 
 
@@ -54,23 +57,51 @@ def exact_value(number: sp.Float) -> sp.Rational | None:
     return value if value == sp.Rational(str(number)) else None
 
 
+def node_count(expression: sp.Basic) -> int:
+    """The size of the expression written out, which shared parts can make far larger than it is in memory."""
+    counts: dict[int, tuple[sp.Basic, int]] = {}  # Holding each part keeps its id from being reused.
+
+    def count(part: sp.Basic) -> int:
+        if id(part) not in counts:
+            counts[id(part)] = part, 1 + sum(map(count, part.args))
+        return counts[id(part)][1]
+
+    return count(expression)
+
+
+@lru_cache(maxsize=256)
 def derivative(expression: sp.Derivative) -> sp.Expr | None:
     """The derivative worked out, if the rules of calculus apply to every part of it."""
     orders = [order for _, order in expression.variable_count]
     if not all(order.is_Integer for order in orders) or sum(orders) > 8:
         return None
-    if expression.has(sp.Sum, sp.Product, sp.Integral, sp.Limit):  # `doit` would evaluate these too.
+    if expression.has(sp.Sum, sp.Product, sp.Integral, sp.Limit):
         return None
-    for part in sp.preorder_traversal(expression.expr):
-        if part.has(*expression.variables) and not isinstance(part, (*_SMOOTH, sp.Tuple)):
+    inner = {each: derivative(each) for each in expression.expr.atoms(sp.Derivative)}
+    if None in inner.values():
+        return None
+    worked = expression.expr.xreplace(inner)
+    # One order at a time, because each can multiply the size.
+    for variable in expression.variables:
+        if not variable.is_Symbol or node_count(worked) > MOST_DIFFERENTIATED_NODES:
             return None
-    worked = expression.doit()
+        if any(
+            not isinstance(part, _SMOOTH) and part.has(variable) for part in sp.preorder_traversal(worked)
+        ):
+            return None
+        worked = worked.diff(variable)
     return None if worked.has(sp.Derivative, sp.Subs) else worked
 
 
+def is_pointwise(expression: sp.Basic) -> bool:
+    """Whether the value depends only on the values of the arguments. That of a transform does not."""
+    applied = isinstance(expression, sp.Add | sp.Mul | sp.Function | sp.Max | sp.Min)
+    return applied and bool(expression.args) and not isinstance(expression, IntegralTransform)
+
+
 def is_arbitrary(expression: sp.Basic) -> bool:
-    """Whether this applies a `Function("f")` on which there are no assumptions."""
-    if not isinstance(expression, AppliedUndef):
+    """Whether this applies a `Function("f")` that has neither assumptions nor an implementation."""
+    if not isinstance(expression, AppliedUndef) or hasattr(expression.func, "_imp_"):
         return False
     return set(expression.func.default_assumptions) <= {"commutative"}
 

@@ -39,19 +39,21 @@ class Translation:
         self.tower = tower
         self.ring = tower.ring
         self.poles: list[sp.Expr] = []
-        self._symbols = symbols
+        self.symbols = symbols
         self._done: dict[sp.Basic, Quotient] = {}
 
     def __call__(self, expression: sp.Basic, values: Values | None = None) -> Quotient:
-        if values is not None and values is not self._symbols:
+        if values is not None and values is not self.symbols:
             return self._translate(expression, values)
         if expression not in self._done:
-            self._done[expression] = self._translate(expression, self._symbols)
+            self._done[expression] = self._translate(expression, self.symbols)
         return self._done[expression]
 
     def _translate(self, expression: sp.Basic, values: Values) -> Quotient:
+        if expression in values:
+            return values[expression]
         if expression.is_Atom:
-            return values[expression] if expression in values else self._constant(expression)
+            return self._constant(expression)
         if isinstance(expression, sp.Piecewise):
             for piece, condition in expression.args:
                 if self._holds(condition, values):
@@ -60,10 +62,11 @@ class Translation:
         if isinstance(expression, sp.Sum | sp.Product):
             return self._repeated(expression, expression.limits, values)
         if isinstance(expression, sp.Derivative) and (worked := functions.derivative(expression)) is not None:
+            self(expression.expr, values)  # For its poles, which differentiation may drop.
             return self(worked, values)
         if isinstance(expression, sp.Pow):
             return self._power(expression, values)
-        if not isinstance(expression, sp.Add | sp.Mul | sp.Function | sp.Max | sp.Min) or not expression.args:
+        if not functions.is_pointwise(expression):
             raise GiveUp(f"there is no rule for {type(expression).__name__}")
         arguments = [self(argument, values) for argument in expression.args]
         if isinstance(expression, sp.Add | sp.Mul):
@@ -125,7 +128,7 @@ class Translation:
             return tower.odd(kind, first)
         if kind in (sp.Max, sp.Min):
             return reduce(
-                lambda a, b: a if self._sign_is(a - b, signs.NONNEGATIVE) == (kind is sp.Max) else b,
+                lambda a, b: a if self._compare(a, b, signs.NONNEGATIVE) == (kind is sp.Max) else b,
                 arguments,
             )
         special = self._combinatorial(kind, *arguments) if len(arguments) == 2 else None
@@ -187,8 +190,7 @@ class Translation:
                 self._repeated(expression, limits[:-1], {**values, index: low + k}) for k in range(count)
             ]
         finally:
-            if len(self.poles) > before:
-                self.poles[before:] = [expression]
+            self.poles[before:] = [expression if pole.has(index) else pole for pole in self.poles[before:]]
         return (
             reduce(add, terms, self.ring.lift(0))
             if isinstance(expression, sp.Sum)
@@ -197,18 +199,19 @@ class Translation:
 
     def _holds(self, condition: sp.Basic, values: Values) -> bool:
         def compare(relation: sp.Basic) -> bool:
-            difference = self(relation.lhs, values) - self(relation.rhs, values)
-            return self._sign_is(difference, functions.RELATIONS[relation.func])
+            left, right = self(relation.lhs, values), self(relation.rhs, values)
+            return self._compare(left, right, functions.RELATIONS[relation.func])
 
         answer = functions.truth(condition, compare)
         if answer is None:
             raise GiveUp("a condition is not made of equations and inequalities")
         return answer
 
-    def _sign_is(self, value: Quotient, wanted: signs.Signs) -> bool:
-        if wanted not in (signs.ZERO, signs.NONZERO) and not value.signs <= signs.REAL:
+    def _compare(self, left: Quotient, right: Quotient, wanted: signs.Signs) -> bool:
+        """Whether the sign of left - right is among `wanted`."""
+        if wanted not in (signs.ZERO, signs.NONZERO) and not left.signs | right.signs <= signs.REAL:
             raise GiveUp("an inequality compares numbers that may not be real")
-        answer = value.lies_in(wanted)
+        answer = (left - right).lies_in(wanted)
         if answer is None:
             raise GiveUp("the sign of an expression in a condition could not be settled")
         return answer

@@ -8,9 +8,10 @@ from functools import partial
 import sympy as sp
 
 from borelforest.proofs._identity import _signs as signs
+from borelforest.proofs._identity._induction import Induction
 from borelforest.proofs._identity._normal import Translation
 from borelforest.proofs._identity._polynomials import GiveUp, Polynomial
-from borelforest.proofs._identity._ring import Crowded, Impossible, Ring, Split, Undefined
+from borelforest.proofs._identity._ring import Crowded, Impossible, Quotient, Ring, Split, Undefined
 from borelforest.proofs._identity._signs import Signs
 from borelforest.proofs._identity._tower import Restart, Tower
 
@@ -19,62 +20,40 @@ MOST_PASSES = 1_000
 RING_SIZES = (24, 64, 256)
 
 Case = tuple[tuple[Polynomial, Signs], ...]
+# What must reduce to zero in each case.
+Goal = Callable[[Translation], Quotient]
 
 
 def prove(lhs: sp.Expr, rhs: sp.Expr, symbols: Sequence[sp.Symbol], seconds: float) -> tuple[sp.Expr, ...]:
     """Return the parts at whose poles nothing is claimed, or raise `GiveUp`."""
     deadline = time.thread_time() + seconds
-    for total, closed in ((lhs, rhs), (rhs, lhs)):
-        if induction := _induction(total, closed):
-            length, goals = induction
-            poles = [pole for goal in goals for pole in _prove_by_cases(*goal, symbols, deadline)]
-            if any(pole.has(length) for pole in poles):
-                raise GiveUp("a term of the sum, or its closed form, may have a pole at some length")
-            return tuple(dict.fromkeys(poles))
-    return _prove_by_cases(lhs, rhs, symbols, deadline)
+    induction = Induction.on_length(lhs, rhs)
+    if induction is None:
+        return _prove_by_cases(lambda translate: translate(lhs) - translate(rhs), symbols, deadline)
+    poles = [
+        pole for goal in (induction.base, induction.step) for pole in _prove_by_cases(goal, symbols, deadline)
+    ]
+    if any(map(induction.may_be_broken_by, poles)):
+        raise GiveUp("a term of the sum, or its closed form, may have a pole at some length")
+    return tuple(dict.fromkeys(poles))
 
 
-def _induction(total: sp.Expr, closed: sp.Expr) -> tuple[sp.Symbol, list[tuple[sp.Expr, sp.Expr]]] | None:
-    """For a sum or product of n terms that do not depend on n: n, then the base case and the step."""
-    if not isinstance(total, sp.Sum | sp.Product) or len(total.limits) != 1:
-        return None
-    ((index, low, high),), term = total.limits, total.function
-    offset, n = high.as_coeff_Add()
-    if not (n.is_Symbol and n.is_integer and n.is_nonnegative and low.is_Integer and offset.is_Integer):
-        return None
-    if term.has(n) or any(
-        each.has(sp.Sum, sp.Product, sp.Derivative, sp.Integral) for each in (term, closed)
-    ):
-        return None
-    first = sp.Integer(1 if n.is_positive else 0)
-    if (
-        n.assumptions0
-        != sp.Dummy(integer=True, **{"positive" if first else "nonnegative": True}).assumptions0
-    ):
-        return None
-    base = (total.func(term, (index, low, first + offset)), closed.xreplace({n: first}))
-    extended = (sp.Add if isinstance(total, sp.Sum) else sp.Mul)(closed, term.xreplace({index: high + 1}))
-    return n, [base, (extended, closed.xreplace({n: n + 1}))]
-
-
-def _prove_by_cases(
-    lhs: sp.Expr, rhs: sp.Expr, symbols: Sequence[sp.Symbol], deadline: float
-) -> tuple[sp.Expr, ...]:
+def _prove_by_cases(goal: Goal, symbols: Sequence[sp.Symbol], deadline: float) -> tuple[sp.Expr, ...]:
     for size in RING_SIZES[:-1]:
         with suppress(Crowded):
-            return _prove_in_ring(lhs, rhs, symbols, partial(Ring, size, deadline))
-    return _prove_in_ring(lhs, rhs, symbols, partial(Ring, RING_SIZES[-1], deadline))
+            return _prove_in_ring(goal, symbols, partial(Ring, size, deadline))
+    return _prove_in_ring(goal, symbols, partial(Ring, RING_SIZES[-1], deadline))
 
 
 def _prove_in_ring(
-    lhs: sp.Expr, rhs: sp.Expr, symbols: Sequence[sp.Symbol], new_ring: Callable[[], Ring]
+    goal: Goal, symbols: Sequence[sp.Symbol], new_ring: Callable[[], Ring]
 ) -> tuple[sp.Expr, ...]:
     pending: list[tuple[Case, dict[int, int]]] = [((), {})]
     poles: list[sp.Expr] = []
     for _ in range(MOST_PASSES):
         case, gamma_shifts = pending.pop()
         try:
-            poles += _prove_case(lhs, rhs, _translation(new_ring(), symbols, case, gamma_shifts), case)
+            poles += _prove_case(goal, _translation(new_ring(), symbols, case, gamma_shifts), case)
         except Split as split:
             pending += [((*case, (split.polynomial, option)), {}) for option in split.options]
         except Restart:
@@ -97,9 +76,9 @@ def _translation(
     return Translation(Tower(ring, gamma_shifts), {symbol: value * 1 for symbol, value in values.items()})
 
 
-def _prove_case(lhs: sp.Expr, rhs: sp.Expr, translate: Translation, case: Case) -> list[sp.Expr]:
+def _prove_case(goal: Goal, translate: Translation, case: Case) -> list[sp.Expr]:
     try:
-        difference = translate(lhs) - translate(rhs)
+        difference = goal(translate)
     except Undefined:
         # A pole lies on a boundary. Having no value on a whole region is not excused.
         if not translate.poles or all(option != signs.ZERO for _, option in case):

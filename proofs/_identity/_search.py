@@ -13,6 +13,8 @@ from borelforest.proofs._identity._balls import Evaluation, NoValue, is_nonzero
 
 Point = dict[sp.Symbol, sp.Expr]
 
+MOST_POINT_BITS = 2_000
+
 # Points with nothing special about them come first, and then those where formulas tend to break.
 _PLAIN = (
     *(sp.Rational(*pair) for pair in [(3, 7), (11, 5), (-5, 3), (2, 13), (-4, 11), (47, 6), (-38, 5)]),
@@ -55,6 +57,8 @@ class Search:
     def awkward_points(self, count: int) -> Iterator[Point]:
         """Edges, large values, and the neighbourhood of each number that the expressions mention."""
         numbers = {abs(number) for side in self.sides for number in side.atoms(sp.Rational)}
+        # Whether a value meets a symbol's assumptions can turn on whether it is prime.
+        numbers = {number for number in numbers if max(number.p, number.q).bit_length() <= MOST_POINT_BITS}
         numbers |= {1 / number for number in numbers if number}
         near = [
             sign * number + step

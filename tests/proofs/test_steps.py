@@ -1,0 +1,77 @@
+"""A step reaches the log only if it was shown, on the whole of a domain that is not empty."""
+
+import pytest
+import sympy as sp
+
+from borelforest.proofs import _steps as steps
+from borelforest.proofs._log import Log, Refuted, Undecided
+
+a = sp.Symbol("a", real=True)
+r = sp.Symbol("r", nonnegative=True)
+m, M = sp.symbols("m M", integer=True, positive=True)
+
+
+def test_a_chain_is_logged_with_its_conditions():
+    log = Log()
+    steps.equal(log, "So", sp.Abs(M - m), sp.sqrt((M - m) ** 2), M - m, where=[m < M])
+    [step] = log.steps
+    assert (step.text, step.checked) == ("So", True)
+    assert step.latex.endswith(r"= M - m \quad (m < M)")
+
+
+@pytest.mark.parametrize(
+    ("step", "expressions", "where"),
+    [
+        (steps.positive, [M - m * r], [m < M, r <= 1]),
+        (steps.positive, [2 * M - 1, sp.exp(a)], []),
+        (steps.nonnegative, [M - m * r], [m <= M, r <= 1]),
+        (steps.nonzero, [a - 1], [a < 1]),
+        (steps.equal, [(1 - r**2) / (1 - r), 1 + r], [r < 1]),
+    ],
+)
+def test_a_true_step_passes(step, expressions, where):
+    log = Log()
+    assert step(log, "True.", *expressions, where=where) == steps.Shown("True.")
+    assert [each.checked for each in log.steps] == [True]
+
+
+@pytest.mark.parametrize(
+    ("step", "expressions", "where", "error", "reason"),
+    [
+        (steps.equal, [a, a, a + 1], [], Refuted, "differ at a"),
+        (steps.equal, [sp.Abs(M - m), M - m], [], Refuted, "differ"),
+        (steps.positive, [M - m * r], [m <= M, r <= 1], Refuted, "r = 1"),
+        (steps.positive, [M, r], [], Refuted, "r = 0"),
+        (steps.nonnegative, [a], [], Refuted, "differ"),
+        (steps.nonzero, [M - 1], [], Refuted, "M = 1"),
+        (steps.nonzero, [a**2 - 2], [], Undecided, "not decided"),
+        (steps.equal, [sp.Integral(a, (a, 0, 2)), 2], [], Undecided, "not decided"),
+        (steps.equal, [(1 - r**2) / (1 - r), 1 + r], [r <= 1], Undecided, "only in part"),
+        (steps.positive, [1 / a**2], [], Undecided, "only in part"),
+        (steps.equal, [0, 1], [m < M, m > M], Undecided, "No point"),
+        (steps.positive, [-1], [m < M, m + 1 > M], Undecided, "No point"),
+        (steps.equal, [a], [], ValueError, "at least two"),
+        (steps.positive, [], [], ValueError, "at least one"),
+        (steps.equal, ["a", a], [], sp.SympifyError, "'a'"),
+    ],
+)
+def test_any_other_step_raises_and_logs_nothing(step, expressions, where, error, reason):
+    log = Log()
+    with pytest.raises(error, match=reason):
+        step(log, "A step.", *expressions, where=where)
+    assert log.steps == []
+
+
+def test_a_theorem_needs_hypotheses_that_this_log_checked():
+    log = Log()
+    elsewhere = steps.fact(Log(), True, "Checked in another log.")
+    for given in ([], [elsewhere], [True]):
+        with pytest.raises(Undecided, match="hypotheses"):
+            steps.by_theorem(log, "Rolle's theorem", "there is a root.", given=given)
+    assert log.relies_on == []
+
+    steps.by_theorem(
+        log, "Rolle's theorem", "there is a root.", given=[steps.fact(log, True, "It is smooth.")]
+    )
+    assert log.relies_on == ["Rolle's theorem"]
+    assert [step.checked for step in log.steps] == [True, False]
