@@ -77,6 +77,7 @@ def probability_cases(law: Law, chosen: Iterable[Parent]) -> Iterator[Case]:
             yield "partition_probability", (list(parts[start:] + parts[:start]), r), chance
         for size in (0, -1, Fraction(3, 2)):
             yield "partition_probability", ([M, size], r), 0
+            yield "partition_probability", ([size], r), 0
 
 
 def mean_cases(law: Law, chosen: Iterable[Parent]) -> Iterator[Case]:

@@ -27,6 +27,7 @@ from borelforest.proofs._claims._notation import (
     i,
     j,
     m,
+    w,
 )
 from borelforest.proofs._claims._partition_lemmas import alpha, beta, eq8, moment, remainder_after
 from borelforest.proofs._claims._partition_sums import eq7_law
@@ -71,7 +72,19 @@ def erratum_mass_sum(log: Log, laws: Oracles = symbolic) -> None:
         bool(check_identity(proof.spelled_out(fraction(m, 1)), 0)),
         "At $b = 1$, $f(m, 1) = 0$ for every $m$, so the sum is 0 and not 1.",
     )
-    proof.recall("For $b < 1$ the sum is 1, by the steps of `borel-mean`.", mass_sum)
+    below = proof.recall(
+        "For $b < 1$ the sum is 1, and the mean $x T'(x)/b$ is $1/(1 - b)$, by the steps of `borel-mean`.",
+        mass_sum,
+    )
+    edge = proof.equal(
+        "At $b = 1$ the terms of the mean are those of $x T'(x)$ at $x = 1/e$,",
+        *(m * eta(m, 1), m * w(m) * sp.exp(-m)),
+    )
+    proof.by(
+        "Monotone convergence theorem",
+        "the mean there is the limit of $b/(1 - b)$, which is infinite.",
+        given=[below, edge, proof.positive("and its coefficients are positive.", m * w(m))],
+    )
 
 
 @claim(

@@ -19,7 +19,7 @@ from borelforest.proofs._claim import claim
 from borelforest.proofs._claims._replay import NO_FAULTS, Chooser, StandIns, interpreted
 from borelforest.proofs._claims._sampler_laws import HALF, LONG_RATIO, THIRD, brackets
 from borelforest.proofs._log import Log
-from borelforest.sampler import _cutting, _picking, _poisson
+from borelforest.sampler import _cutting, _picking, _poisson, _streams
 
 _DIGITS_OF_R = 600
 _NO_STREAMS = np.zeros(0, dtype=np.uint64)
@@ -72,6 +72,16 @@ def _chance_of_keeping(r: Fraction) -> Fraction:
     return sum((Fraction(int(edge), 2 << digit) for digit, edge in enumerate(kept)), Fraction(0))
 
 
+def _is_numpys_sfc64(seed: int) -> bool:
+    """Draws from the second of two streams, which must leave the first alone."""
+    generator = np.random.SFC64(seed)
+    start = generator.state["state"]["state"]
+    streams = np.array([start, start])
+    with interpreted(_streams):
+        words = [int(_streams.next_bits(streams, 1)) for _ in range(200)]
+    return bool(words == generator.random_raw(200).tolist() and np.array_equal(streams[0], start))
+
+
 def _never_rejects(bound: int, tree: int, streams: Any) -> int:
     return int(_next_word(streams, tree)) * bound >> 64
 
@@ -100,6 +110,7 @@ def _rounds_r(trials: Ints, r: Fraction, *source: Any, shipped: Any = _cutting._
 )
 def cutting_choices(log: Log, faults: StandIns = NO_FAULTS) -> None:
     bits, largest = 8 if log.thorough else 5, _poisson.PARTICLES.most
+    log.require(_is_numpys_sfc64(log.seed), "The words are those of NumPy's SFC64, each used once.")
     with interpreted(_cutting, next_bits=_next_word, **faults):
         with interpreted(_cutting, _BALL_BITS=bits):
             log.require(

@@ -72,7 +72,8 @@ def _shapes(forest: Forest) -> tuple[Shape, ...]:
         progenitors = [shape(earlier, tree) for earlier, link in enumerate(rows) if link == (row, tree)]
         return mass[row], ratio[row], tuple(sorted(progenitors))
 
-    return tuple(shape(row, tree) for tree, row in enumerate(forest.roots.tolist()))
+    roots = [row for row, (descendant, _) in enumerate(rows) if descendant == -1]
+    return tuple(shape(row, tree) for tree, row in enumerate(roots))
 
 
 def _earliest(shape: Shape) -> list[int]:

@@ -125,8 +125,8 @@ def composition(
     ends = positive(
         log,
         r"As $v \to 0$, $vy$ tends to a negative number and $vz$ to a positive one. As $v \to \infty$, $y/v$ "
-        r"and $z/v$ tend to positive numbers. So $y$ runs from $-\infty$ to $\infty$, and $z$ is $+\infty$ at "
-        "both ends.",
+        r"and $z/v$ tend to positive numbers. So $y$ runs from $-\infty$ to $\infty$, and $z$ is "
+        r"$+\infty$ at both ends.",
         *(sp.expand(each * v).subs(v, 0) for each in (-y, z)),
         *(sp.expand(each / v).subs(v, sp.oo) for each in (y, z)),
         latex="",
@@ -162,7 +162,8 @@ def composition(
     statement=r"Take a mass $m$ at the overdensity $\delta_1$ out of a mass $M$ at $\delta_0$. The rest has "
     r"the overdensity $\delta'$, where, with $D = \delta_1 - \delta_0$, "
     r"$$\delta_1 - \delta' = \frac{D}{1 - m/M}\,\frac{1}{1 + e},\quad e = "
-    r"\frac{m D}{(M - m)(1 + \delta_1)}.$$ So eq. 22 holds to lowest order, and is too large by the fraction $e$.",
+    r"\frac{m D}{(M - m)(1 + \delta_1)}.$$ So eq. 22 holds to lowest order, and is too large by the "
+    "fraction $e$.",
     scope=r"Every $0 < m < M$ and $0 < \delta_0 < \delta_1$. The error is small only if $D$ is small beside "
     r"$M/m - 1$.",
     evidence="proved",

@@ -195,7 +195,7 @@ def integrals(
     count: Function = gaussian.count_above,
     variance: Function = gaussian.count_variance_above,
 ) -> None:
-    functions = fraction, count, partial(variance, equation=23), partial(variance, equation=24)
+    functions: list[Function] = [fraction, count, *(partial(variance, equation=each) for each in (23, 24))]
     names = "$F(>m)$", "$N(>m)$", "Var by eq. 23", "Var by eq. 24"
     cases = {(0.0, *case): _closed(*case) for case in _WHITE} | {case: _integrated(*case) for case in _SLOPED}
     for column, (name, function) in enumerate(zip(names, functions, strict=True)):

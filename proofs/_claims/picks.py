@@ -191,7 +191,7 @@ def pick_product(log: Log, laws: Oracles = symbolic, remainder: Remainder = rema
     title="The sum over the orders of the picks is 1",
     statement=r"If $m_1 + \dots + m_n = M$ and $R_i = M - m_1 - \dots - m_i$, then over all $n!$ orders "
     r"$$\sum_\pi \prod_{i=1}^n \frac{m_i}{R_{i-1}} = 1$$",
-    scope="Every $n$, and all positive masses. The paper shows $n = 3$.",
+    scope="Every $n$, and all whole masses. The paper shows $n = 3$.",
     evidence="proved",
     equations=["16", "B1", "B2"],
     mutants={

@@ -8,11 +8,14 @@ from fractions import Fraction
 from itertools import chain, islice
 from types import ModuleType
 
+import sympy as sp
+
 from borelforest.analytic import exact, symbolic
 from borelforest.proofs._claim import claim
 from borelforest.proofs._claims import _partition_sums as sums
 from borelforest.proofs._claims._notation import Oracles, altered, wrong_if
 from borelforest.proofs._claims._partition_sums import RATIOS_TEXT, compare, eq7_law, parents
+from borelforest.proofs._claims._substitution import substitution_cases, through_symbols
 from borelforest.proofs._enumeration import forest_counts, partitions, tree_law
 from borelforest.proofs._log import Log
 
@@ -140,6 +143,32 @@ def moments_symbolic(log: Log, laws: Oracles = symbolic) -> None:
     compare(log, laws, sums.moment_cases(eq7_law, chosen), _ALL_MOMENTS)
     sampled = sums.moment_cases(eq7_law, [(LARGEST, sums.TYPICAL)], every=13)
     compare(log, laws, sampled, "So does every 13th choice at $M = 20$")
+
+
+@claim(
+    "symbols-substituted",
+    title="The symbolic formulas take the right branch once numbers are put in",
+    statement="Given symbols that may be any integers, each function of `symbolic` returns one formula for "
+    "all its branches. With numbers put in, it has the value that the listings confirm.",
+    scope="Every function, at $M = 1$ and 4, at $r$ or $b = 0$, 5/8 and 1, for sizes in the support and on "
+    "both sides of it, and for different symbols that turn out equal.",
+    evidence="exhaustive",
+    equations=["1", "2", "5", "6", "7", "8"],
+    mutants={
+        "eq. 1 not zero at $m = 0$": altered(
+            symbolic, "borel_pmf", lambda p, m, _: p + sp.KroneckerDelta(m, 0)
+        ),
+        "equal parts counted as different if their symbols are": altered(
+            symbolic,
+            "partition_probability",
+            lambda p, parts, _: p * (1 + sp.KroneckerDelta(*parts)) if len(parts) == 2 else p,
+        ),
+    },
+)
+def symbols_substituted(log: Log, laws: Oracles = symbolic) -> None:
+    cases = list(substitution_cases())
+    compare(log, through_symbols(laws), cases, "The formulas have the right values")
+    log.require({name for name, _, _ in cases} == set(symbolic.__all__), "No function is left out.")
 
 
 @claim(

@@ -119,7 +119,9 @@ def closed_forms(
     across = 4 * (u - 2 * x) / (u**2 * sp.sqrt(x * (u - x)))
     text = "Both masses are above $x$ when $x_1$ runs from $x$ to $u - x$."
     ends = primitive.subs(x1, u - x) - primitive.subs(x1, x)
-    equal_on(log, {u: 2 * x + a}, text, ends, across, left=r"\int_x^{u-x} \frac{dx_1}{(x_1 x_2)^{3/2}}")
+    width = equal_on(
+        log, {u: 2 * x + a}, text, ends, across, left=r"\int_x^{u-x} \frac{dx_1}{(x_1 x_2)^{3/2}}"
+    )
 
     u_of_t = 1 - 1 / (1 + x / (1 - x) * (1 + t**2))
     start = equal_on(
@@ -129,6 +131,9 @@ def closed_forms(
         u_of_t.subs(t, 1 / sp.sqrt(1 - 2 * x)),
         2 * x,
         latex=r"u\left((1 - 2x)^{-1/2}\right) = 2x",
+    )
+    finish = equal_on(
+        log, {x: 1 / (2 + a)}, "It tends to 1 as $t$ grows.", u_of_t, 1 - (1 - x) / (1 + x * t**2), left="u"
     )
     closed, bell = pairs_above(x, w, t), sp.exp(-(w**2) * (1 + t**2) / 2)
     log.remark(
@@ -156,7 +161,7 @@ def closed_forms(
     limit = closed.xreplace({OwensT(w, t): sp.erfc(w / sp.sqrt(2)) / 4}).subs(t, sp.oo)
     end = fact(log, limit == 0, "So each term of $P$ vanishes as $t$ grows.")
     conclusion = r"$P$, at $t = (1 - 2x)^{-1/2}$, is the double integral."
-    by_theorem(log, CALCULUS, conclusion, given=[inner, start, outer, end])
+    by_theorem(log, CALCULUS, conclusion, given=[inner, width, start, finish, outer, end])
 
 
 @claim(

@@ -23,7 +23,7 @@ FAULTS = {
         "analytic/exact.py", "(M * (1 - r)) ** (taken - 1)", "(M * (1 - r)) ** taken", "moments-exact"
     ),
     "exact: only at r = 0 and r = 1": Fault(
-        "analytic/exact.py", "M if r == 1 else 1", "M if r == 0 else 1", "count-law"
+        "analytic/exact.py", "shattered=r == 0, intact=r == 1", "shattered=r == 1, intact=r == 0", "count-law"
     ),
     "symbolic: a dropped factor": Fault(
         "analytic/symbolic.py", "m * (1 - b) * borel_pmf(m, b)", "m * borel_pmf(m, b)", "borel-mean"
@@ -31,11 +31,14 @@ FAULTS = {
     "symbolic: only at m = M": Fault(
         "analytic/symbolic.py", "piece, r ** (M - 1))", "piece, r**M)", "mean-count"
     ),
+    "symbolic: only where two symbols turn out equal": Fault(
+        "analytic/symbolic.py", "earlier[size] = count", "earlier[size] = 0", "symbols-substituted"
+    ),
     "cutting: a wrong ratio": Fault(
         "sampler/_cutting.py", "_binomial(mass - 1, r,", "_binomial(mass - 1, r * r,", "cutting-exact"
     ),
     "cutting: only in a rejection that is almost never needed": Fault(
-        "sampler/_cutting.py", "low >= span % bound", "low >= 0", "cutting-exact"
+        "sampler/_cutting.py", "low >= span % bound", "low >= 0", "cutting-choices"
     ),
     "sequential: a wrong exponent": Fault(
         "sampler/_picking.py", "fmpz(m * self._p) ** (m - 1)", "fmpz(m * self._p) ** m", "sequential-exact"

@@ -66,8 +66,8 @@ def test_a_planted_fault_fails_a_claim(module, right, wrong, monkeypatch):
     source = inspect.getsource(module)
     assert source.count(right) == 1
     plant(module, source.replace(right, wrong), monkeypatch)
-    # Some faults write past the end of an array, which the interpreter notices. That fails a claim too.
-    with pytest.raises((Refuted, IndexError)):
+    # Some faults write outside an array, which the interpreter notices. That fails a claim too.
+    with pytest.raises((Refuted, IndexError, OverflowError)):
         check_claims(module)
 
 
