@@ -9,6 +9,8 @@ This Volterra equation is solved upward from R = the threshold, where A = 0. It 
 loop itself would never end, so it measures the second algorithm's bias, and the cost of skipping dust.
 """
 
+import math
+
 import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.special import expit, log_ndtr, roots_legendre
@@ -16,21 +18,28 @@ from scipy.special import expit, log_ndtr, roots_legendre
 from borelforest.analytic._arrays import Floats
 from borelforest.analytic.spectra import Spectrum
 
+# Below this the rise of A' is too sharp to solve for. N - 1 and F - 1 are then proportional to the step, so
+# they are scaled down from a longer one.
+LEAST_LEFT = 1e-4
+
 
 def loop_count_and_fraction(
     m: float, M: float, z0: float, z1: float, spectrum: Spectrum, *, cells: int = 80
 ) -> tuple[float, float]:
     """N(>m) and F(>m) of one partition of M by the loop of section 3.1, for m < M."""
     gap = float(spectrum.threshold(z1) - spectrum.threshold(z0))
-    coarse, fine = (_solve(m, M, gap, spectrum, count) for count in (cells, 2 * cells))
-    count, mass = (4 * fine - coarse) / 3  # The error is of second order in the width of a cell.
-    return float(count), float(mass / M)
+    # The share of a remainder of m that one pick leaves behind, roughly. A' rises over that much of m.
+    left, room = (gap * M / m) ** 2 / float(spectrum.variance(m) * spectrum.slope(m)), min(1.0, M / m - 1)
+    stretch = max(1.0, math.sqrt(LEAST_LEFT * room / left))
+    onset = m * min(left * stretch**2, room) / 30
+    coarse, fine = (_solve(m, M, gap * stretch, onset, spectrum, count) for count in (cells, 2 * cells))
+    totals = (4 * fine - coarse) / 3  # The error is of second order in the width of a cell.
+    count, fraction = 1 + (totals / [1, M] - 1) / stretch if stretch > 1 else totals / [1, M]
+    return float(count), float(fraction)
 
 
-def _solve(m: float, M: float, gap: float, spectrum: Spectrum, cells: int) -> Floats:
-    """A(M) for the count and for the mass above m, with A' linear in each cell."""
-    # A' stays 0 until R exceeds m by about this much.
-    onset = m * min((gap * M / m) ** 2 / float(spectrum.variance(m) * spectrum.slope(m)), 1.0, M / m - 1) / 30
+def _solve(m: float, M: float, gap: float, onset: float, spectrum: Spectrum, cells: int) -> Floats:
+    """A(M) for the count and for the mass above m, with A' linear in cells that widen from m."""
     nodes = m - onset + np.geomspace(onset, M - m + onset, cells + 1)
     remainder, width = nodes[1:], np.diff(nodes)
 
@@ -40,7 +49,7 @@ def _solve(m: float, M: float, gap: float, spectrum: Spectrum, cells: int) -> Fl
 
     # Within its own cell a row's picks can be of any smallness, so they are sampled evenly in their logit.
     spacing = 0.4
-    share = expit(np.arange(-30, 14, spacing))
+    share = expit(np.arange(-30, 22, spacing))
     share_weight = spacing * share * (1 - share)
     own = log_tail(width[:, None] * share, remainder[:, None])
     # Each equation is divided by its own largest term, which may underflow.

@@ -19,7 +19,7 @@ from borelforest.sampler._variance_curve import ONE, VarianceCurve
 
 # In units of the resolution. The second serves where resolved picks are very rare.
 FLOORS = (1 / 8, 1.0)
-NODES_PER_E_FOLD = 6
+NODES_PER_E_FOLD = 9
 # The rate is taken as 0 once the Gaussian tail has fallen by this many e-folds.
 NEGLIGIBLE = 100.0
 
@@ -27,7 +27,8 @@ NEGLIGIBLE = 100.0
 class SkipRates(NamedTuple):
     """`log_rate[floor, row, column]`, with rows even in ln(1 - σ²(R)) from `first_row` and columns in ln t.
 
-    Variances and masses are relative to the resolution's. Column 1 is t = 1.
+    Variances and masses are relative to the resolution's. Column 1 is t = 1. Interpolated rates are good to
+    0.1% up to t² = 13.
     """
 
     log_rate: Floats
