@@ -55,7 +55,7 @@ def partition_report(file: str, layout: str, audit: PartitionAudit) -> Report:
             _section(group, [f for f in audit.findings if f.group == group], audit.tolerance)
             for group in groups
         ],
-        facts=[("layout", layout), ("partitions", f"{audit.draws:,}"), ("mass of each, M", f"{audit.M:,}")],
+        facts=[("layout", layout), ("partitions", f"{audit.draws:,}"), ("M", f"{audit.M:,}")],
         notes=[],
         method=_METHOD,
         data={

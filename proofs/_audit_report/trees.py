@@ -82,7 +82,7 @@ def _facts(forest: Forest) -> list[tuple[str, str]]:
     masses = forest.mass[roots]
     return [
         ("format", read["format"]),
-        ("columns", "; ".join(f"{role} = {name}" for role, name in read["columns"].items())),
+        *((f"{role} from", name) for role, name in read["columns"].items()),
         ("mass unit", f"{mass_text(read['mass_unit'])} Msun/h"),
         ("haloes", f"{len(forest):,}"),
         ("outputs", f"{len(forest.times):,}, at z = {_span(forest.times, redshift_text)}"),

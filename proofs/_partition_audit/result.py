@@ -49,7 +49,7 @@ class Finding:
         if "variance" in self.statistic:
             values += ", measured about the expected mean"
         size = f"{gap:+.3g} ± {self.error:.2g}"
-        if abs(gap) < 100 * abs(self.expected):
+        if abs(gap) < 9.9 * abs(self.expected):
             size = f"{gap / abs(self.expected) * 100:+.3g}% ± {_percent(self.error / abs(self.expected))}"
         return f"{self.statistic} is too {'high' if self.too_high else 'low'}{where}: {values} ({size})"
 

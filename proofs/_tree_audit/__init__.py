@@ -46,8 +46,8 @@ def audit_forest(
             failing that, an estimate from its lightest haloes.
     """
     spectrum = spectrum_for(forest, spectrum)
-    if not 0 < (false_alarm := finite(false_alarm, "false_alarm")) < 1:
-        raise ValueError(f"false_alarm must be between 0 and 1, not {false_alarm:g}")
+    if not 1e-100 <= (false_alarm := finite(false_alarm, "false_alarm")) < 1:
+        raise ValueError(f"false_alarm must be at least 1e-100 and below 1, not {false_alarm:g}")
     if not 0 <= (tolerance := finite(tolerance, "tolerance")) < 1:
         raise ValueError(f"tolerance must be a fraction from 0 to below 1, such as 0.02, not {tolerance:g}")
     if not (len(forest) and forest.mass[forest.roots].max() > 0 and len(roots := Roots(forest))):
@@ -117,7 +117,10 @@ def _compare(
     notes: list[str],
 ) -> list[Comparison]:
     lightest = _grid.ABOVE_RESOLUTION * resolution
-    spectrum.sigma([lightest, roots.mass.max()])  # Warns once if a table of P(k) is too short.
+    try:
+        spectrum.sigma([lightest, roots.mass.max()])  # Warns once if a table of P(k) is too short.
+    except ValueError as error:
+        raise ValueError(f"{error}: are the unit of mass and the resolution right?") from None
     outputs = _grid.chosen_outputs(roots, spectrum, lightest)
     measurer = Measurer(roots, spectrum, _grid.mass_thresholds(roots, resolution), lightest)
     share = false_alarm / max(len(outputs) * measurer.tests_per_output, 1)

@@ -1,7 +1,6 @@
 """What an audit of trees found, as numbers and in words."""
 
 import math
-from collections import Counter
 from dataclasses import dataclass
 from typing import Literal
 
@@ -76,7 +75,8 @@ class Comparison:
             mass=mass_text(self.threshold), share=self.threshold, z=redshift_text(self.redshift)
         )
         if self.ratio > 20:
-            return f"far too {high} {what}: {self.observed:.3g} a tree against {self.expected:.2g}"
+            expected = f"{self.expected:.2g}" if self.expected > 1e-9 else "almost none"
+            return f"far too {high} {what}: {self.observed:.3g} against {expected}"
         error = f", ± {percent(self.error)}" if self.error > 1e-9 else ""
         return f"{percent(abs(self.ratio - 1))} too {low if self.ratio < 1 else high} {what}{error}"
 
@@ -119,16 +119,16 @@ class ForestAudit:
 
     @property
     def departures(self) -> list[Comparison]:
-        """The largest failures, two of each statistic; or, with none, the three counts furthest out."""
-        if not self.failures:
+        """Two failures a statistic, one each way if it errs both ways; or the three counts furthest out."""
+        if not (failures := self.failures):
             judged = [c for c in self.comparisons if c.p_value is not None and c.errors_beyond(0)]
             return sorted(judged, key=lambda c: -c.errors_beyond(self.tolerance))[:3]
-        chosen, taken = [], Counter[str]()
-        for failure in self.failures:
-            taken[failure.statistic] += 1
-            if taken[failure.statistic] <= 2:
-                chosen.append(failure)
-        return chosen
+        chosen = []
+        for statistic in _WORDS:
+            if same := [c for c in failures if c.statistic == statistic]:
+                opposite = [c for c in same if (c.ratio > 1) != (same[0].ratio > 1)]
+                chosen += [same[0], *(opposite or same[1:])[:1]]
+        return [failure for failure in failures if failure in chosen]
 
     def __bool__(self) -> bool:
         return self.passed
