@@ -120,6 +120,9 @@ def errors():
     for name, draw, bound in CLOSED_FORMS:
         generator = np.random.default_rng(0)
         show_errors(name, [draw(generator) for _ in range(CASES)], bound)
+    for n in (10**4, 10**6):
+        cases = [([*large, *[1] * n], 0.1 / n) for large in ([], [2], [3, 2])]
+        show_errors("partition_probability", cases, None, f" with {n:,} parts")
     for M in (200, 2000):
         for name in ("count_pmf", "count_above_pmf", "largest_cdf"):
             show_errors(name, list(law_cases(M, name)), 1e-10, f" at M = {M}")
