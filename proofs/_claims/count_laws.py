@@ -43,9 +43,9 @@ def _parents(log: Log) -> Iterator[tuple[int, Fraction]]:
     return ((M, r) for M in range(1, _largest_parent(log) + 1) for r in RATIOS)
 
 
-def _tally(M: int, r: Fraction, least: int, most: int) -> dict[int | Fraction, Fraction]:
+def _tally(M: int, r: Fraction, least: int, most: int) -> dict[int, Fraction]:
     """The law of the number of parts with sizes in a range, by counting them in every partition."""
-    chances: dict[int | Fraction, Fraction] = defaultdict(Fraction)
+    chances: dict[int, Fraction] = defaultdict(Fraction)
     for parts, chance in _law(M, r).items():
         chances[sum(least <= part <= most for part in parts)] += chance
     return chances
@@ -54,7 +54,9 @@ def _tally(M: int, r: Fraction, least: int, most: int) -> dict[int | Fraction, F
 def _matches_tally(log: Log, pmf: Oracle, *, above: bool) -> None:
     def holds(m: int, M: int, r: Fraction) -> bool:
         tally = _tally(M, r, m + above, M if above else m)
-        return all(pmf(k, m, M, r) == tally[k] for k in (-1, Fraction(1, 2), *range(M // max(m, 1) + 2)))
+        return all(pmf(k, m, M, r) == tally[k] for k in range(M // max(m, 1) + 2)) and all(
+            pmf(impossible, m, M, r) == 0 for impossible in (-1, Fraction(1, 2))
+        )
 
     log.require(
         all(holds(m, M, r) for M, r in _parents(log) for m in range(M + 2)),
@@ -73,6 +75,8 @@ def _large_law(log: Log, pmf: Oracle, m: int, mean: Fraction) -> list[Fraction]:
 
 
 def _poisson_count(k: int, m: int, M: int, r: Fraction) -> float:
+    if k < 0 or k % 1:
+        return 0.0
     mean = float(exact.mean_count(m, M, r))
     return float(mean**k * np.exp(-mean) / sp.factorial(k))
 
