@@ -1,5 +1,6 @@
 """Merger trees as columns."""
 
+from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -199,7 +200,9 @@ class Forest:
 
     def _snapshot_at(self, time: float) -> int:
         time = finite(time, self.timed_by)
-        nearest = int(np.abs(self.times - time).argmin())
+        sign = 1 if self.times[0] <= self.times[-1] else -1
+        before = max(bisect_left(self.times, sign * time, key=lambda each: sign * each) - 1, 0)
+        nearest = before + int(np.abs(self.times[before : before + 2] - time).argmin())
         # Loose enough for a time that a file stored in single precision.
         if abs(self.times[nearest] - time) > 1e-6 * (1 + abs(time)):
             raise ValueError(
