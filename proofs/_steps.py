@@ -103,14 +103,20 @@ def _compare(
 
 
 def _prove(text: str, lhs: sp.Expr, rhs: sp.Expr, where: Sequence[sp.Basic]) -> None:
+    if not text.endswith("."):  # Its formula, which a failure does not show, would have ended it.
+        text = f"{text.rstrip(',:')} …"
     inside = sp.S.One
     for condition in reversed(where):
         lhs, rhs, inside = (_only_if(condition, each) for each in (lhs, rhs, inside))
     if where and _check(inside, sp.S.Zero).status != "refuted":
         raise Undecided(f"{text} No point was found that meets its conditions.")
     result = _check(lhs, rhs)
-    if result.status == "refuted":
-        raise Refuted(f"{text} This is false: {result.reason}.")
+    if result.counterexample is not None:
+        values = [
+            f"${sp.latex(symbol)} = {sp.latex(value, fold_short_frac=True)}$"
+            for symbol, value in result.counterexample.items()
+        ]
+        raise Refuted(f"{text} It fails at {', '.join(values)}." if values else f"{text} The sides differ.")
     if result.status == "undecided":
         raise Undecided(f"{text} This was not decided: {result.reason}.")
     if result.poles:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from borelforest.analytic._arguments import RationalLike, shown, unit_rational, whole
+from borelforest.analytic._arguments import DIGITS, RationalLike, shown, unit_rational, whole
 from borelforest.analytic._limits import Limit
 from borelforest.sampler._cutting import cut
 from borelforest.sampler._forest import Forest
@@ -145,6 +145,7 @@ def _descending_from_one(ratios: Iterable[RationalLike]) -> list[Fraction]:
     distinct: set[Fraction] = set()
     for given in ratios:
         r = unit_rational(given, "each of the ratios")
+        DIGITS.enforce(math.log10(r.denominator))  # The metadata holds each ratio as text.
         if r in distinct:
             raise ValueError(f"ratios must be distinct, but {shown(given)} is repeated")
         distinct.add(r)

@@ -38,11 +38,12 @@ def test_a_true_step_passes(step, expressions, where):
 @pytest.mark.parametrize(
     ("step", "expressions", "where", "error", "reason"),
     [
-        (steps.equal, [a, a, a + 1], [], Refuted, "differ at a"),
-        (steps.equal, [sp.Abs(M - m), M - m], [], Refuted, "differ"),
+        (steps.equal, [a, a, a + 1], [], Refuted, "A step. It fails at .a = 3 / 7"),
+        (steps.equal, [sp.Abs(M - m), M - m], [], Refuted, "fails at"),
         (steps.positive, [M - m * r], [m <= M, r <= 1], Refuted, "r = 1"),
         (steps.positive, [M, r], [], Refuted, "r = 0"),
-        (steps.nonnegative, [a], [], Refuted, "differ"),
+        (steps.nonnegative, [a], [], Refuted, "fails at"),
+        (steps.equal, [1, 2], [], Refuted, "The sides differ"),
         (steps.nonzero, [M - 1], [], Refuted, "M = 1"),
         (steps.nonzero, [a**2 - 2], [], Undecided, "not decided"),
         (steps.equal, [sp.Integral(a, (a, 0, 2)), 2], [], Undecided, "not decided"),

@@ -148,6 +148,7 @@ def test_a_history_records_the_seed_that_repeats_it():
         (9, [math.nan], 1, "finite"),
         (1e6, [0.5], 1000, "limit on haloes"),
         (1e8, [1 - Fraction(k, 10**12) for k in range(200)], 100, "limit on particles"),
+        (5, [Fraction(1, 3**20000)], 1, "limit on digits"),
     ],
 )
 def test_bad_histories_are_refused_by_name(M, ratios, count, cause):
