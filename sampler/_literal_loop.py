@@ -30,7 +30,8 @@ def literal_partitions(
         R = R - m
         loops.append(loop[m >= resolution])
         picks.append(m[m >= resolution])
-        loop, R = loop[R >= resolution], R[R >= resolution]
+        done = np.less(R, resolution)
+        loop, R = loop[~done], R[~done]
 
     loop, m = np.concatenate(loops), np.concatenate(picks)
     order = np.lexsort((-m, loop))

@@ -72,7 +72,7 @@ def _cubic(place: float, before: float, left: float, right: float, after: float)
 
 
 @kernel
-def _along_row(table: Floats, floor: int, row: int, place: float) -> float:
+def _along_row(table: Floats, floor: np.int64, row: int, place: float) -> float:
     layer, line, at = np.uint64(floor), np.uint64(row), np.uint64(int(place))
     return _cubic(
         place - int(place),
@@ -84,7 +84,7 @@ def _along_row(table: Floats, floor: int, row: int, place: float) -> float:
 
 
 @kernel
-def skip_rate(table: Floats, first_row: float, floor: int, excess: float, least_square: float) -> float:
+def skip_rate(table: Floats, first_row: float, floor: np.int64, excess: float, least_square: float) -> float:
     """The rate for `FLOORS[floor]`, where `excess` is 1 - σ²(R) and `least_square` is t², at least 1."""
     last_column = table.shape[2] - 3.0
     column = min(1.0 + 0.5 * math.log(least_square) * NODES_PER_E_FOLD, last_column)
@@ -97,4 +97,4 @@ def skip_rate(table: Floats, first_row: float, floor: int, excess: float, least_
         _along_row(table, floor, at + 1, column),
         _along_row(table, floor, at + 2, column),
     )
-    return math.exp(log_rate) * (column < last_column)
+    return math.exp(log_rate) if column < last_column else 0.0

@@ -39,7 +39,7 @@ class VarianceCurve(NamedTuple):
     def variance(self, mass: Floats) -> Floats:
         """σ²(m) over σ² at the resolution."""
         self.check_covers(mass)
-        relative = np.maximum(mass / self.resolution, SMALLEST).ravel()
+        relative: Floats = np.maximum(mass / self.resolution, SMALLEST).ravel()
         _to_variances(self.variances, relative)
         return relative.reshape(mass.shape)
 
@@ -60,7 +60,7 @@ class VarianceCurve(NamedTuple):
 
 
 def _node_below(mass: float) -> int:
-    return (int(np.float64(mass).view(np.int64)) - FIRST_BITS) // CELL
+    return int(np.float64(mass).view(np.int64) - FIRST_BITS) >> BITS_IN_CELL
 
 
 def variance_curve(spectrum: Spectrum, resolution: float, largest: float) -> VarianceCurve:

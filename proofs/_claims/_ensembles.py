@@ -1,12 +1,15 @@
 """Ensembles of scale-free trees for the paper's figures, and wrong samplers to hold against them."""
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from borelforest.analytic import gaussian
 from borelforest.analytic._arrays import Floats
+from borelforest.analytic._loop_mean import loop_count_and_fraction
 from borelforest.analytic.spectra import ScaleFree
 from borelforest.proofs._log import Log
 from borelforest.sampler._forest import Forest
@@ -14,12 +17,15 @@ from borelforest.sampler._growth import grow_forest
 
 Grow = Callable[..., Forest]
 Theory = Callable[..., Floats]
+LoopMean = Callable[[float, float, float], tuple[float, float]]
 
 SLOPES = (0, -1, -2)
+REDSHIFTS = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)  # Of Figs. 1 to 3.
 TIME_STEP = 0.01  # The Δz of the paper's trees.
 
 
-class Ensemble(NamedTuple):
+@dataclass(frozen=True)
+class Ensemble:
     """Trees rooted at z = 0. The resolution is the first of `thresholds`."""
 
     algorithm: str
@@ -42,9 +48,9 @@ class Ensemble(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """Indexed by tree, then redshift. `count` and `fraction` have a third index, the threshold."""
+    """Indexed by tree, then redshift. `number` and `fraction` have a third index, the threshold."""
 
-    count: Floats
+    number: Floats
     fraction: Floats
     first: Floats  # M1/M0
     second: Floats  # M2/M1
@@ -54,7 +60,7 @@ def draw(log: Log, grow: Grow, ensemble: Ensemble, *, one_step: bool = False) ->
     """Grow and measure an ensemble. With `one_step`, each redshift has partitions of its own."""
     if not one_step:
         return _tally(grow, ensemble, int(log.rng.integers(2**63)))
-    parts = [draw(log, grow, ensemble._replace(redshifts=(z,))) for z in ensemble.redshifts]
+    parts = [draw(log, grow, replace(ensemble, redshifts=(z,))) for z in ensemble.redshifts]
     return Tally(*(np.concatenate(column, axis=1) for column in zip(*parts, strict=True)))
 
 
@@ -82,6 +88,18 @@ def _tally(grow: Grow, ensemble: Ensemble, seed: int) -> Tally:
     return Tally(*(np.stack(column, axis=1) for column in zip(*rows, strict=True)))
 
 
+@cache
+def loop_mean(index: float, z: float, m: float) -> tuple[float, float]:
+    """N(>m) and F(>m) of the literal loop for M = M*, good to 0.3%."""
+    return loop_count_and_fraction(m, 1.0, 0.0, z, ScaleFree(index), cells=40 if z < 3 else 120)
+
+
+def excursion_set_mean(index: float, z: float, m: float) -> tuple[float, float]:
+    """The same by eqs. 21 and 20."""
+    question = m, 1.0, 0.0, z, ScaleFree(index)
+    return float(gaussian.count_above(*question)), float(gaussian.fraction_above(*question))
+
+
 def scatter_over_mean(count: Floats) -> Floats:
     """Var/N over the first index, and NaN where fewer than ten trees have a halo."""
     enough = np.count_nonzero(count, axis=0) >= 10
@@ -93,9 +111,13 @@ def with_error(samples: Floats, digits: int = 3) -> str:
     return f"{samples.mean():.{digits}f} ± {samples.std() / len(samples) ** 0.5:.{digits}f}"
 
 
-def using(algorithm: str) -> Grow:
-    """A wrong sampler: another algorithm than the one asked for."""
-    return lambda *arguments, **options: grow_forest(*arguments, **options | {"algorithm": algorithm})
+def overriding(**wrong: Any) -> Grow:
+    """A wrong sampler: some options are not the ones asked for."""
+
+    def grow(*arguments: Any, **options: Any) -> Forest:
+        return grow_forest(*arguments, **options | wrong)
+
+    return grow
 
 
 def with_steps_times(factor: float) -> Grow:

@@ -1,6 +1,7 @@
 """The nine panels of Figs. 1 to 3: F(>m), N(>m) and Var/N for three slopes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -9,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
 from borelforest.analytic import gaussian
-from borelforest.proofs._claims._ensembles import Ensemble, Tally, scatter_over_mean
+from borelforest.proofs._claims._ensembles import REDSHIFTS, Ensemble, Tally, scatter_over_mean
 
-REDSHIFTS = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)
+MASS_LABELS = {0.0: "m/M", -1.0: "(m/M)$^{2/3}$", -2.0: "(m/M)$^{1/3}$"}
 
 
 def plain_log_axis(axes: Axes, name: Literal["x", "y"]) -> None:
@@ -31,11 +32,12 @@ def draw_moments(
     for column, (ensemble, tally) in zip(grid.T, results, strict=True):
         alpha = (ensemble.index + 3) / 3
         # Denser towards m = M, where the curves for small steps plunge.
-        smooth = ensemble._replace(thresholds=tuple(ensemble.thresholds[0] ** np.linspace(1, 0.05, 24) ** 2))
+        smooth = replace(ensemble, thresholds=tuple(ensemble.thresholds[0] ** np.linspace(1, 0.05, 40) ** 2))
         count = smooth.predicted(gaussian.count_above)
         variance = smooth.predicted(gaussian.count_variance_above, equation=equation)
-        curves = smooth.predicted(gaussian.fraction_above), count, variance / np.maximum(count, 1e-300)
-        symbols = tally.fraction.mean(axis=0), tally.count.mean(axis=0), scatter_over_mean(tally.count)
+        scatter = variance / np.where(count > 1e-200, count, np.nan)
+        curves = smooth.predicted(gaussian.fraction_above), count, scatter
+        symbols = tally.fraction.mean(axis=0), tally.number.mean(axis=0), scatter_over_mean(tally.number)
         for axes, curve, symbol in zip(column, curves, symbols, strict=True):
             for row, z in enumerate(ensemble.redshifts):
                 colour = f"C{REDSHIFTS.index(z)}"
@@ -45,14 +47,20 @@ def draw_moments(
                 axes.plot(
                     np.array(ensemble.thresholds) ** alpha, symbol[row], "o", color=colour, ms=3.5, mfc="none"
                 )
-        column[0].set(title=f"n = {ensemble.index:g}".replace("-", "−"), ylim=(0, 1.05), yticks=[0, 0.5, 1])
+        column[0].set(
+            title=f"n = {ensemble.index:g}".replace("-", "−"), ylim=(-0.03, 1.05), yticks=[0, 0.5, 1]
+        )
         plain_log_axis(column[2], "x")
-        column[2].set(xlabel="(m/M)ᵅ")
+        column[2].set(xlabel=MASS_LABELS[ensemble.index])
+        if ensemble.thresholds[0] ** alpha > 0.03:
+            column[2].set_xticks(
+                [x for x in (0.05, 0.1, 0.2, 0.5, 1) if x > 0.9 * ensemble.thresholds[0] ** alpha]
+            )
         plain_log_axis(column[1], "y")
         column[1].set_ylim(0.03, 2 * max(count.max(), symbols[1].max()))
         if equation == 24 and ensemble.index:
             plain_log_axis(column[2], "y")
-            column[2].set_ylim(0.01, 2 * curves[2].max())
+            column[2].set_ylim(0.01, 2 * np.nanmax(scatter))
         else:
             column[2].set_ylim(0, 1.1 * max(1.0, np.nanmax(symbols[2])))
         if equation == 23 and ensemble.thresholds[0] < 0.01:

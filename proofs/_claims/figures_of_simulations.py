@@ -1,5 +1,6 @@
 """The model's side of the comparison with simulations: Figs. 5 to 10"""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,7 +15,7 @@ from borelforest.proofs._claims._ensembles import (
     Tally,
     Theory,
     draw,
-    using,
+    overriding,
     with_error,
     with_steps_times,
 )
@@ -37,19 +38,19 @@ from borelforest.sampler._growth import grow_forest
 
 REDSHIFTS = (0.5, 1.0, 2.0)
 OUR_CHOICE = (
-    "The paper's N-body points are not available, so only the model's side is drawn. Its text gives no redshifts: "
-    "0.5, 1 and 2 are our choice."
+    "The paper's N-body points are not available, so only the model's side is drawn. Its text gives no "
+    "redshifts: 0.5, 1 and 2 are our choice."
 )
 
 
 def _draw_all(log: Log, grow: Grow, template: Ensemble, masses: tuple[int, ...]) -> Results:
-    ensembles = {M: template._replace(mass=M) for M in masses}
+    ensembles = {M: replace(template, mass=M) for M in masses}
     return {M: (ensemble, draw(log, grow, ensemble)) for M, ensemble in ensembles.items()}
 
 
 def _counts(results: Results) -> Floats:
     """By tree, root mass and redshift."""
-    return np.stack([tally.count[:, :, 0] for _, tally in results.values()], axis=1)
+    return np.stack([tally.number[:, :, 0] for _, tally in results.values()], axis=1)
 
 
 def _predicted(results: Results, theory: Theory) -> Floats:
@@ -59,13 +60,24 @@ def _predicted(results: Results, theory: Theory) -> Floats:
 def _require_largest(log: Log, figure: int, ensemble: Ensemble, tally: Tally, slack: float) -> None:
     """At most one progenitor exceeds M0/2, so there N(>m) is the chance that the largest exceeds m."""
     shares = EDGES[(EDGES >= 0.5) & (EDGES < 1)]
-    chance = ensemble._replace(thresholds=tuple(ensemble.mass * shares)).predicted(gaussian.count_above)
+    chance = replace(ensemble, thresholds=tuple(ensemble.mass * shares)).predicted(gaussian.count_above)
     above = tally.first[:, :, None] > shares
     text = (
         f"Fig. {figure}, $M_0 = {ensemble.mass}$: above one half, the cumulative law of $M_1/M_0$ is at most "
         f"{np.abs(above.mean(axis=0) - chance).max():.3f} from eq. 21"
     )
-    require_frequencies(log, above, chance, text, false_alarm=1e-7, slack=slack)
+    require_frequencies(log, above, chance, text, false_alarm=5e-8, slack=slack)
+
+
+def _require_second(log: Log, ensemble: Ensemble, tally: Tally) -> None:
+    """At most two progenitors exceed M0/3, so there the mean of N(N - 1) / 2 is the chance that two do."""
+    shares = np.array([1 / 3, 0.4])
+    heavy = replace(ensemble, thresholds=tuple(ensemble.mass * shares))
+    mean = heavy.predicted(gaussian.count_above)
+    chance = (heavy.predicted(gaussian.count_variance_above) + mean**2 - mean) / 2
+    above = (tally.first * tally.second)[:, :, None] > shares
+    text = "The chance that $M_2$ exceeds $M_0/3$ or $0.4 M_0$ is that of eq. 23"
+    require_frequencies(log, above, chance, text, false_alarm=3e-8)
 
 
 def _poisson_laws(ensemble: Ensemble, count_law: Theory, largest_law: Theory) -> PoissonLaws:
@@ -80,11 +92,13 @@ def _poisson_laws(ensemble: Ensemble, count_law: Theory, largest_law: Theory) ->
 @claim(
     "figures-5-7-9",
     title="White-noise trees at the simulation's particle numbers, beside the exact Poisson laws",
-    statement="With $M_* = 471$ and $m = 10$, the count above $m$ has the mean of eq. 21 and the variance of eq. 23, "
-    "and the largest progenitor exceeds a mass above $M_0/2$ with the chance that eq. 21 gives. The exact Poisson "
-    "laws for as many particles are not the same: their mean counts are up to 7% lower, and their cumulative "
-    "laws differ by up to 0.11 for the count and 0.16 for $M_1/M_0$.",
-    scope="$n = 0$; $M_0$ from 15 to 3,000 particles, with the Poisson laws at 38, 447 and 1,024; $z$ = 0.5, 1 and 2",
+    statement="With $M_* = 471$ and $m = 10$, the count above $m$ has the mean of eq. 21 and the variance "
+    "of eq. 23, and the largest progenitor exceeds a mass above $M_0/2$ with the chance that eq. 21 gives. "
+    "Eq. 23 does the same for the second largest, above $M_0/3$. The exact laws for Poisson initial "
+    "conditions and as many particles are near these, but not the same: their mean counts are up to 6% "
+    "lower, and their cumulative laws are within 0.10 for the count and 0.14 for $M_1/M_0$.",
+    scope="$n = 0$; $M_0$ from 15 to 3,000 particles, with the Poisson laws at 38, 447 and 1,024; $z$ = "
+    "0.5, 1 and 2",
     evidence="statistical",
     equations=["4", "21", "23"],
     figures=[5, 7, 9],
@@ -120,15 +134,16 @@ def white_noise(
     for M in shown:
         ensemble, tally = results[M]
         _require_largest(log, 9, ensemble, tally, slack=0)
+        _require_second(log, ensemble, tally)
         laws[M] = _poisson_laws(ensemble, count_law, largest_law)
-        counts = np.arange(laws[M].count.shape[1])
-        ratio = laws[M].count @ counts / ensemble.predicted(gaussian.count_above)[:, 0]
+        counts = np.arange(laws[M].number.shape[1])
+        ratio = laws[M].number @ counts / ensemble.predicted(gaussian.count_above)[:, 0]
         text = f"The exact Poisson mean count is {ratio.min():.2f} to {ratio.max():.2f} times eq. 21"
-        log.require(ratio.min() > 0.93 and ratio.max() < 1.01, text)
+        log.require(ratio.min() > 0.94 and ratio.max() < 1.01, text)
         gaps = []
         for name, at_most, exact, slack in (
-            ("count", tally.count <= counts, laws[M].count.cumsum(axis=1), 0.11),
-            ("largest part", tally.first[:, :, None] <= EDGES, laws[M].largest, 0.16),
+            ("count", tally.number <= counts, laws[M].number.cumsum(axis=1), 0.10),
+            ("largest part", tally.first[:, :, None] <= EDGES, laws[M].largest, 0.14),
         ):
             text = f"The cumulative law of the {name} is within {slack} of the exact Poisson one"
             require_frequencies(log, at_most, exact, text, false_alarm=5e-8, slack=slack)
@@ -137,6 +152,9 @@ def white_noise(
             [f"{M}", f"{z:g}", *(f"{column[at]:.2f}" for column in (ratio, *gaps))]
             for at, z in enumerate(REDSHIFTS)
         ]
+    poisson_mean = float(laws[M].number[1] @ counts)
+    text = "For $M_0 = 1024$ at $z = 1$ the exact Poisson mean count is 6% below eq. 21"
+    log.require(round(poisson_mean / ensemble.predicted(gaussian.count_above)[1, 0], 2) == 0.94, text)
     log.table(
         "Exact Poisson laws against white noise. A gap is the largest between the cumulative laws.",
         ["$M_0$", "$z$", "Poisson mean count over eq. 21", "gap in the count", "gap in $M_1/M_0$"],
@@ -148,16 +166,17 @@ def white_noise(
 @claim(
     "figures-6-8-10",
     title="Trees for n = -1.5 at the simulation's particle numbers",
-    statement=r"With $M_* = 166$, $m = 5$ and $\Delta z = 0.01$, the second algorithm's mean count above $m$ is 0.88 to "
-    "1.3 times eq. 21; for $M_0 = 1780$ it is 0.90, 1.04 and 1.27 times at $z$ = 0.5, 1 and 2. Its variance is 0.8 "
-    "to 2.2 times eq. 23, which for large haloes is far nearer than eq. 24. The chance that $M_1/M_0$ exceeds a "
-    "value above one half is within 0.07 of eq. 21's.",
-    scope="$n = -1.5$; $M_0$ from 8 to 1,780 particles; $z$ = 0.5, 1 and 2",
+    statement=r"With $M_* = 166$, $m = 5$ and $\Delta z = 0.01$, the second algorithm's mean count above "
+    "$m$ is 0.88 to 1.3 times eq. 21; for $M_0 = 1780$ it is 0.90, 1.04 and 1.27 times at $z$ = 0.5, 1 and "
+    "2. Its variance is 0.75 to 2.2 times eq. 23, while for $M_0 = 1780$ eq. 24 is over 12 times eq. 23. "
+    "The chance that $M_1/M_0$ exceeds a value above one half is within 0.06 of eq. 21's.",
+    scope="$n = -1.5$; $M_0$ from 8 to 1,780 particles; $z$ = 0.5, 1 and 2; the checks allow 2% on the "
+    "three stated means, beside sampling error",
     evidence="statistical",
     equations=["21", "23", "24"],
     figures=[6, 8, 10],
     mutants={
-        "the first algorithm": {"grow": using("regions")},
+        "the first algorithm": {"grow": overriding(algorithm="regions")},
         "the variance of eq. 24": {"count_variance": partial(gaussian.count_variance_above, equation=24)},
     },
 )
@@ -175,10 +194,12 @@ def steeper_spectrum(
     text = "For $M_0 = 1780$ it has the stated values, to 2%"
     require_means(log, counts[:, -1], stated, text, false_alarm=2e-7, slack=0.02 * stated)
     text, centre = "The variance is in the stated range", counts.mean(axis=0)
-    require_variances(log, counts, centre, 1.5 * variance, text, false_alarm=2e-7, slack=0.7 * variance)
+    require_variances(log, counts, centre, 1.475 * variance, text, false_alarm=2e-7, slack=0.725 * variance)
     for M in shown:
-        _require_largest(log, 10, *results[M], slack=0.07)
+        _require_largest(log, 10, *results[M], slack=0.06)
     by_regions = _predicted(results, partial(gaussian.count_variance_above, equation=24))
+    excess = (by_regions[-1] / variance[-1]).min()
+    log.require(excess > 12, f"For $M_0 = 1780$ eq. 24 is at least {excess:.1f} times eq. 23")
     rows = [
         [f"{M}", f"{z:g}", with_error(counts[:, row, at] / mean[row, at], 2)]
         + [f"{counts[:, row, at].var() / theory[row, at]:.2f}" for theory in (variance, by_regions)]
@@ -198,24 +219,24 @@ def _plot_all(
     log: Log, numbers: tuple[int, ...], results: Results, shown: tuple[int, ...], laws: dict[int, PoissonLaws]
 ) -> None:
     ensemble, _ = results[shown[0]]
-    setting = (
-        f"$n = {ensemble.index:g}$, $m = {ensemble.thresholds[0]:g}$, from {ensemble.trees:,} trees a mass"
-    )
-    poisson = " Black marks are the exact Poisson law for as many particles." if laws else ""
+    m = ensemble.thresholds[0]
+    setting = f"$n = {ensemble.index:g}$ and $m = {m:g}$, from {ensemble.trees:,} trees of each mass"
+    poisson = " Filled circles are the exact law for Poisson initial conditions and as many particles."
+    poisson = poisson if laws else ""
     chosen = {M: results[M] for M in shown}
     log.plot(
-        f"Fig. {numbers[0]}. The mean count above $m$, and its variance over its mean, for {setting}. Circles are "
-        "the trees and curves the theory. The thin curve is the number of haloes per interval of $\\ln M$ "
-        f"(eq. 19), on an arbitrary scale. {OUR_CHOICE}",
+        f"Fig. {numbers[0]}. The mean count above $m$, and its variance over its mean, for {setting}. Open "
+        "circles are the trees and curves the theory. The thin curve is the number of haloes per interval "
+        rf"of $\ln M$ (eq. 19), on an arbitrary scale. {OUR_CHOICE}",
         partial(draw_count_moments, results),
     )
     log.plot(
-        f"Fig. {numbers[1]}. The law of the number of progenitors above $m$, for {setting} (the paper has 800)."
-        f"{poisson} {OUR_CHOICE}",
+        f"Fig. {numbers[1]}. The law of the number of progenitors above $m$, for {setting} (the paper has "
+        f"800).{poisson} {OUR_CHOICE}",
         partial(draw_count_laws, chosen, laws),
     )
     log.plot(
-        f"Fig. {numbers[2]}. Top: the law of $M_1/M_0$ for the same trees.{poisson} Bottom: the mean of $M_2/M_1$ "
-        f"at each $M_1/M_0$. A progenitor below $m$ counts as no mass. {OUR_CHOICE}",
+        f"Fig. {numbers[2]}. Top: the law of $M_1/M_0$ for the same trees.{poisson} Bottom: the mean of "
+        f"$M_2/M_1$ at each $M_1/M_0$. A progenitor below $m$ counts as no mass. {OUR_CHOICE}",
         partial(draw_largest, chosen, laws),
     )

@@ -1,6 +1,7 @@
 """The algorithms against the theory: Figs. 1 to 4"""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -9,23 +10,25 @@ from scipy.integrate import quad
 
 from borelforest.analytic import gaussian
 from borelforest.analytic._arrays import Floats
-from borelforest.analytic._loop_mean import loop_count_and_fraction
-from borelforest.analytic.spectra import ScaleFree
 from borelforest.proofs._claim import claim
 from borelforest.proofs._claims._ensembles import (
+    REDSHIFTS,
     SLOPES,
     TIME_STEP,
     Ensemble,
     Grow,
+    LoopMean,
     Tally,
     Theory,
     draw,
+    excursion_set_mean,
     grown,
-    using,
+    loop_mean,
+    overriding,
     with_error,
     with_steps_times,
 )
-from borelforest.proofs._claims._moment_plots import REDSHIFTS, draw_moments
+from borelforest.proofs._claims._moment_plots import draw_moments
 from borelforest.proofs._claims._statistics import (
     require_departure,
     require_frequencies,
@@ -37,7 +40,6 @@ from borelforest.proofs._log import Log
 from borelforest.sampler._growth import grow_forest
 
 THRESHOLDS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 0.5, 0.8)
-LoopMean = Callable[[float, float, float], tuple[float, float]]
 
 
 def _require_exact(
@@ -55,7 +57,7 @@ def _require_exact(
     )
     require_moments(
         log,
-        tally.count,
+        tally.number,
         ensemble.predicted(gaussian.count_above),
         ensemble.predicted(count_variance, equation=24),
         f"{where}: the count above $m$ has the mean of eq. 21",
@@ -65,22 +67,20 @@ def _require_exact(
     )
 
 
-def _poisson_variance(*arguments: Floats, equation: int) -> Floats:
-    return gaussian.count_above(*arguments)  # type: ignore[arg-type]
-
-
 @claim(
     "figure-1",
     title="The first algorithm has the predicted mean and scatter",
-    statement="Partitions of $M = M_*$ by the first algorithm, `regions`, have the $F(>m)$ of eq. 20, the $N(>m)$ "
-    "of eq. 21 and the variance of eq. 24.",
+    statement="Partitions of $M = M_*$ by the first algorithm, `regions`, have the $F(>m)$ of eq. 20, the "
+    "$N(>m)$ of eq. 21 and the variance of eq. 24.",
     scope=r"$n = 0, -1, -2$; the paper's six steps from 0.01 to 3; $(m/M)^\alpha \ge 0.01$",
     evidence="statistical",
     equations=["20", "21", "24"],
     figures=[1],
     mutants={
         "steps 20% too long": {"grow": with_steps_times(1.2)},
-        "counts with Poisson scatter": {"count_variance": _poisson_variance},
+        "counts with Poisson scatter": {
+            "count_variance": lambda *question, **_: gaussian.count_above(*question)
+        },
     },
 )
 def first_algorithm(
@@ -93,42 +93,58 @@ def first_algorithm(
         results.append((ensemble, draw(log, grow, ensemble, one_step=True)))
         _require_exact(log, *results[-1], 3e-7, count_variance)
     log.plot(
-        f"Fig. 1. The first algorithm, in one step. Circles average {trees:,} partitions (the paper has 4,000); "
-        "curves are eqs. 20, 21 and 24. Haloes come in groups, so away from white noise the scatter is far "
-        "above Poisson.",
+        f"Fig. 1. The first algorithm, in one step. Circles average {trees:,} partitions (the paper has "
+        "4,000); curves are eqs. 20, 21 and 24. Haloes come in groups, so away from white noise the scatter "
+        "of small ones is far above Poisson.",
         partial(draw_moments, results, 24),
     )
 
 
-@cache
-def loop_mean(index: float, z: float, m: float) -> tuple[float, float]:
-    """N(>m) and F(>m) of the literal loop for M = M*, good to 0.3%."""
-    return loop_count_and_fraction(m, 1.0, 0.0, z, ScaleFree(index), cells=40 if z < 3 else 120)
-
-
-def _excursion_set_mean(index: float, z: float, m: float) -> tuple[float, float]:
-    question = m, 1.0, 0.0, z, ScaleFree(index)
-    return float(gaussian.count_above(*question)), float(gaussian.fraction_above(*question))
+@claim(
+    "regions-time-loop",
+    title="The first algorithm keeps its mean and scatter in a time loop, and at any root mass",
+    statement="The paper omits this figure. Trees of $M = 8 M_*$ grown by `regions` in steps of "
+    r"$\Delta z = 0.01$ follow the curves of Fig. 1, with $z_1 - z_0$ divided by $8^{\alpha/2}$.",
+    scope=r"$n = -1, -2$; the curves for steps of 0.3 and 1; $(m/M)^\alpha$ = 0.03, 0.15 and 0.5",
+    evidence="statistical",
+    equations=["20", "21", "24"],
+    mutants={
+        "the second algorithm": {"grow": overriding(algorithm="sequential")},
+        r"redshifts divided by $8^\alpha$": {"power": 1.0},
+    },
+)
+def regions_in_time(log: Log, grow: Grow = grow_forest, power: float = 0.5) -> None:
+    trees = 40_000 if log.thorough else 2000
+    for index in SLOPES[1:]:
+        alpha = (index + 3) / 3
+        shares = np.array([0.03, 0.15, 0.5]) ** (1 / alpha)
+        of_figure = Ensemble("regions", index, (0.3, 1.0), tuple(shares), trees)
+        redshifts = tuple(z / 8 ** (power * alpha) for z in of_figure.redshifts)
+        scaled = Ensemble("regions", index, redshifts, tuple(8 * shares), trees, TIME_STEP, mass=8)
+        _require_exact(log, of_figure, draw(log, grow, scaled), 3e-7)
 
 
 @claim(
     "figure-2",
     title="The second algorithm is exact for white noise, and has a computable bias otherwise",
-    statement="One-step partitions of $M = M_*$ by the second algorithm, `sequential`, follow eqs. 20, 21 and 23 "
-    "for white noise. For other slopes their means are those of the paper's literal loop, which solve "
-    r"$$A(R) = a(R) + \int_0^R A(R - m)\, f(m|R, D)\, dm$$ with $D = (\delta_1 - \delta_0) M / R$ and $a(R)$ the "
-    "mean gain from the next pick.",
-    scope=r"$n = 0, -1, -2$; the paper's six steps from 0.01 to 3; $m/M \ge 0.001$; the loop's means to 0.5%",
+    statement="One-step partitions of $M = M_*$ by the second algorithm, `sequential`, follow eqs. 20, 21 "
+    "and 23 for white noise. For other slopes their means are those of the paper's literal loop, which "
+    r"solve $$A(R) = a(R) + \int_0^R A(R - m)\, f(m|R, D)\, dm$$ with $D = (\delta_1 - \delta_0) M / R$ and "
+    '$a(R)$ the mean gain from the next pick. The paper finds eq. 23 "a fairly good description" of the '
+    "variance from $m/M = 0.01$ up. At that mass and a step of 1, the variance is 1.22 times eq. 23 for "
+    "$n = -1$ and 1.75 times for $n = -2$.",
+    scope=r"$n = 0, -1, -2$; the paper's six steps from 0.01 to 3; $m/M \ge 0.001$; the checks allow 0.5% "
+    "on the loop's means and 2% on stated variances, beside sampling error",
     evidence="statistical",
     equations=["20", "21", "22", "23"],
     figures=[2],
     mutants={
-        "only two pieces": {"grow": using("binary")},
-        "the loop is unbiased": {"mean": _excursion_set_mean},
+        "only two pieces": {"grow": overriding(algorithm="binary")},
+        "the loop is unbiased": {"mean": excursion_set_mean},
     },
 )
 def second_algorithm(log: Log, grow: Grow = grow_forest, mean: LoopMean = loop_mean) -> None:
-    trees, results = 20_000 if log.thorough else 2000, []
+    trees, results = 20_000 if log.thorough else 4000, []
     for index in SLOPES:
         ensemble = Ensemble("sequential", index, REDSHIFTS, THRESHOLDS, trees)
         tally = draw(log, grow, ensemble, one_step=True)
@@ -137,80 +153,53 @@ def second_algorithm(log: Log, grow: Grow = grow_forest, mean: LoopMean = loop_m
             _require_exact(log, ensemble, tally, 6e-7)
             continue
         expected = np.array([[mean(index, z, m) for m in THRESHOLDS[:5:2]] for z in REDSHIFTS])
-        measured = np.stack([tally.count, tally.fraction], axis=-1)[:, :, :5:2]
+        measured = np.stack([tally.number, tally.fraction], axis=-1)[:, :, :5:2]
         text = f"$n = {index}$: $N(>m)$ and $F(>m)$ at $m/M$ = 0.001, 0.01 and 0.1 are the literal loop's"
-        require_means(log, measured, expected, text, false_alarm=2e-7, slack=0.005 * expected)
+        require_means(log, measured, expected, text, false_alarm=1e-7, slack=0.005 * expected)
+        counts, times = (
+            tally.number[:, REDSHIFTS.index(1), THRESHOLDS.index(0.01)],
+            {-1: 1.22, -2: 1.75}[index],
+        )
+        guide = gaussian.count_variance_above(0.01, 1.0, 0.0, 1.0, ensemble.spectrum)
+        text = f"$n = {index}$: the variance, {counts.var() / guide:.2f} times eq. 23 here, is as stated"
+        stated = times * guide
+        require_variances(log, counts, counts.mean(), stated, text, false_alarm=1e-7, slack=0.02 * stated)
     log.plot(
-        f"Fig. 2. The second algorithm, in one step. Circles average {trees:,} partitions (the paper has 4,000); "
-        "curves are eqs. 20, 21 and 23, which it is bound to follow only for $n = 0$. The dotted line is "
-        "$m/M = 0.01$.",
+        f"Fig. 2. The second algorithm, in one step. Circles average {trees:,} partitions (the paper has "
+        "4,000); curves are eqs. 20, 21 and 23, which it is bound to follow only for $n = 0$. The dotted "
+        "line is $m/M = 0.01$.",
         partial(draw_moments, results, 23),
-    )
-
-
-@claim(
-    "second-algorithm-fair",
-    title='The second algorithm is "fair" only for small steps',
-    statement=r'The paper calls its agreement with eq. 21 "fair" for $m/M \ge 0.01$. For $z_1 - z_0 \le 0.3$ that '
-    "is so: $N(>m)$ is within 10%. At $z_1 - z_0 = 1$ it is too high by up to 11% for $n = -1$ and 45% for "
-    "$n = -2$. At $z_1 - z_0 = 3$ it is too high by up to 39% for $n = -1$, and by a factor of 2 to 4 for $n = -2$.",
-    scope="the mean of the literal loop, computed to 0.3% and tied to the sampler by `figure-2`; $M = M_*$; "
-    "$m/M$ = 0.01, 0.1, 0.3 and 0.5",
-    evidence="numeric",
-    equations=["21"],
-    mutants={
-        "the loop is unbiased": {"mean": _excursion_set_mean},
-        "the loop runs at the next slope": {"mean": lambda index, z, m: loop_mean(index - 0.5, z, m)},
-    },
-)
-def fair(log: Log, mean: LoopMean = loop_mean) -> None:
-    def ratios(index: float, z: float, masses: Sequence[float]) -> Floats:
-        return np.array([mean(index, z, m)[0] / _excursion_set_mean(index, z, m)[0] for m in masses])
-
-    error = max(np.abs(ratios(0, z, (0.001, 0.1)) - 1).max() for z in (0.01, 3.0))
-    log.require(error < 1e-3, f"For white noise the loop's equation gives eq. 21, to {error:.0e}")
-    masses = (0.001, 0.01, 0.1, 0.3, 0.5)
-    table = {(index, z): ratios(index, z, masses) for index in SLOPES[1:] for z in REDSHIFTS}
-    worst = max(np.abs(row[1:] - 1).max() for (_, z), row in table.items() if z <= 0.3)
-    log.require(worst < 0.1, f"Up to a step of 0.3 the error is at most {worst:.1%}")
-    for (index, z), stated in {(-1, 1.0): 1.11, (-2, 1.0): 1.45, (-1, 3.0): 1.39, (-2, 3.0): 4.1}.items():
-        largest = table[index, z][1:].max()
-        text = f"At $n = {index}$ and a step of {z:g} the ratio to eq. 21 reaches {largest:.3f}"
-        log.require(abs(largest / stated - 1) < 0.01, text)
-    log.require(table[-2, 3.0][1:].min() > 2, "In the last case it is above 2 at every mass")
-    log.table(
-        "$N(>m)$ of the second algorithm over eq. 21's, in one step",
-        ["$n$", "$z_1 - z_0$", *(f"$m/M$ = {m:g}" for m in masses)],
-        [[f"{index}", f"{z:g}", *(f"{ratio:.2f}" for ratio in row)] for (index, z), row in table.items()],
     )
 
 
 @claim(
     "figure-3",
     title="In a time loop white noise stays exact, and other slopes stay biased",
-    statement=r"Trees of $M = M_*$ grown by the second algorithm in steps of $\Delta z = 0.01$ follow eqs. 20, 21 "
-    "and 23 for white noise. Otherwise $N(>0.01 M)$ is 1.01 and 1.13 times eq. 21 at $z = 1$ and 3 for $n = -1$, "
-    'and 1.20 and 1.73 times for $n = -2$. The paper finds eq. 23 "a good analytic approximation" to the '
-    "variance at that mass, but at $z = 1$ the variance is 1.2 times eq. 23 for $n = -1$ and twice it for $n = -2$.",
-    scope="the paper's five redshifts from 0.03 to 3; stated means to 2%, and variances to 6%",
+    statement=r"Trees of $M = M_*$ grown by the second algorithm in steps of $\Delta z = 0.01$ follow eqs. "
+    "20, 21 and 23 for white noise. Otherwise $N(>0.01 M)$ is 1.01 and 1.13 times eq. 21 at $z = 1$ and 3 "
+    'for $n = -1$, and 1.20 and 1.74 times for $n = -2$. The paper finds eq. 23 "a good analytic '
+    'approximation" to the variance at that mass, but at $z = 1$ the variance is 1.25 times eq. 23 for '
+    "$n = -1$ and 2.06 times for $n = -2$.",
+    scope="the paper's five redshifts from 0.03 to 3; the checks allow 1.5% on stated means and 4% on "
+    "variances, beside sampling error",
     evidence="statistical",
     equations=["20", "21", "23"],
     figures=[3],
     mutants={
         "steps 20% too long": {"grow": with_steps_times(1.2)},
-        "the first algorithm, which has no bias": {"grow": using("regions")},
+        "the first algorithm, which has no bias": {"grow": overriding(algorithm="regions")},
     },
 )
 def time_loop(log: Log, grow: Grow = grow_forest) -> None:
     trees, thresholds = (4000, THRESHOLDS) if log.thorough else (1500, THRESHOLDS[2:])
-    stated = {-1: ([1.01, 1.13], 1.22), -2: ([1.20, 1.73], 2.0)}
+    stated = {-1: ([1.01, 1.13], 1.25), -2: ([1.20, 1.74], 2.06)}
     results, rows, percent = [], [], thresholds.index(0.01)
     for index in SLOPES:
         ensemble = Ensemble("sequential", index, REDSHIFTS[1:], thresholds, trees, TIME_STEP)
         tally = draw(log, grow, ensemble)
         results.append((ensemble, tally))
-        counts = tally.count[:, :, percent]
-        at_percent = ensemble._replace(thresholds=(0.01,))
+        counts = tally.number[:, :, percent]
+        at_percent = replace(ensemble, thresholds=(0.01,))
         mean = at_percent.predicted(gaussian.count_above)[:, 0]
         variance = at_percent.predicted(gaussian.count_variance_above, equation=23)[:, 0]
         rows += [
@@ -228,10 +217,10 @@ def time_loop(log: Log, grow: Grow = grow_forest) -> None:
             continue
         expected, late = mean[-2:] * stated[index][0], counts[:, -2]
         text = f"$n = {index}$: the means at $z = 1$ and 3 are as stated"
-        require_means(log, counts[:, -2:], expected, text, false_alarm=1e-7, slack=0.02 * expected)
+        require_means(log, counts[:, -2:], expected, text, false_alarm=1e-7, slack=0.015 * expected)
         expected = variance[-2] * stated[index][1]
         text = f"$n = {index}$: the variance at $z = 1$ is as stated"
-        require_variances(log, late, late.mean(), expected, text, false_alarm=1e-7, slack=0.06 * expected)
+        require_variances(log, late, late.mean(), expected, text, false_alarm=1e-7, slack=0.04 * expected)
     require_departure(log, counts[:, -1], mean[-1], "$n = -2$: eq. 21 itself is rejected at $z = 3$")
     log.table(
         "The count above $0.01 M$ in these trees",
@@ -239,8 +228,8 @@ def time_loop(log: Log, grow: Grow = grow_forest) -> None:
         rows,
     )
     log.plot(
-        rf"Fig. 3. The second algorithm in steps of $\Delta z = 0.01$. Circles average {trees:,} trees, down to "
-        f"$m/M = {thresholds[0]:g}$; curves are eqs. 20, 21 and 23.",
+        rf"Fig. 3. The second algorithm in steps of $\Delta z = 0.01$. Circles average {trees:,} trees, "
+        f"down to $m/M = {thresholds[0]:g}$; curves are eqs. 20, 21 and 23.",
         partial(draw_moments, results, 23),
     )
 
@@ -259,9 +248,9 @@ def _formed_before(grow: Grow, index: float, trees: int, seed: int) -> Floats:
 @claim(
     "figure-4",
     title="Formation times follow eq. 25 for white noise, and roughly for other slopes",
-    statement=r"In trees of $M = M_*$ with $\Delta z = 0.01$, the scaled formation time $\omega_f$ has the law of "
-    "eq. 25 for $n = 0$. Its cumulative distribution is within 0.03 of that law for $n = -1$, and within 0.06 "
-    "for $n = -2$.",
+    statement=r"In trees of $M = M_*$ with $\Delta z = 0.01$, the scaled formation time $\omega_f$ has the "
+    "law of eq. 25 for $n = 0$. Its cumulative distribution is within 0.03 of that law for $n = -1$, and "
+    "within 0.06 for $n = -2$.",
     scope=r"$\omega_f$ from 0 to 3.6 in steps of 0.2",
     evidence="statistical",
     equations=["25"],
@@ -282,17 +271,19 @@ def formation_times(log: Log, grow: Grow = grow_forest, pdf: Theory = gaussian.f
         text = f"$n = {index}$: the largest gap between the cumulative laws is {gap:.3f}"
         require_frequencies(log, earlier, expected, text, false_alarm=3e-7, slack=slack)
     log.plot(
-        f"Fig. 4. Scaled formation times. Circles are from {trees:,} trees (the paper has 10,000); the curve is "
-        "eq. 25.",
-        partial(_draw_formation_times, measured),
+        f"Fig. 4. Scaled formation times. Circles are from {trees:,} trees (the paper has 10,000), with one "
+        "standard error; the curve is eq. 25.",
+        partial(_draw_formation_times, measured, trees),
     )
 
 
-def _draw_formation_times(measured: Sequence[Floats], figure: Figure) -> None:
+def _draw_formation_times(measured: Sequence[Floats], trees: int, figure: Figure) -> None:
     figure.set_size_inches(8.4, 3.0)
     panels, omega = figure.subplots(1, len(SLOPES), sharey=True), np.linspace(0, OMEGAS[-1], 80)
     for axes, index, earlier in zip(panels, SLOPES, measured, strict=True):
         axes.plot(omega, gaussian.formation_pdf(omega), color="0.2", lw=1)
-        axes.plot((OMEGAS[1:] + OMEGAS[:-1]) / 2, -np.diff(earlier) / np.diff(OMEGAS), "o", ms=4, mfc="none")
+        share, width = -np.diff(earlier), np.diff(OMEGAS)
+        error = np.sqrt(share * (1 - share) / trees)
+        axes.errorbar(OMEGAS[1:] - width / 2, share / width, error / width, fmt="o", mfc="none", lw=0.8)
         axes.set(title=f"n = {index}".replace("-", "−"), xlabel="scaled formation time ω")
     panels[0].set(ylabel="dp/dω", ylim=(0, None))

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from borelforest.analytic import gaussian
 from borelforest.analytic._loop_mean import loop_count_and_fraction
 from borelforest.analytic.spectra import ScaleFree
+from borelforest.proofs._claims._ensembles import loop_mean
 
 
 @pytest.mark.parametrize("z", [1e-13, 1e-6, 1e-4, 0.01, 0.3, 1, 3])
@@ -45,3 +46,11 @@ def test_any_step_gives_a_share_of_the_mass(index, decades, log_step):
         )
     assert np.isfinite(count)
     assert -0.01 < fraction < 1.05
+
+
+@pytest.mark.parametrize("z", [0.01, 0.3, 1, 3])
+@pytest.mark.parametrize("index", [-1, -2])
+def test_the_reports_cells_are_fine_enough(index, z):
+    for m in (0.001, 0.01, 0.1, 0.5):
+        finer = loop_count_and_fraction(m, 1, 0, z, ScaleFree(index), cells=250)
+        assert loop_mean(index, z, m) == pytest.approx(finer, rel=2e-3)
