@@ -175,7 +175,7 @@ class Ring:
         if not radicand.bottom.is_one():  # A relation must be monic, so the generator is root * denominator.
             scale = self.lift(radicand.bottom)
             scaled = signs.of_product(possible, scale.signs - signs.ZERO)
-            return self.root(radicand * scale**degree, degree, scaled) / scale
+            return self.root(scale ** (degree - 1) * radicand.top, degree, scaled) / scale
         root = self.generator(possible, **known)
         self.relations.append(raised(root.top, degree) - radicand.top)
         self.roots.append((-len(self.generators), degree))

@@ -59,6 +59,7 @@ def cases(*pairs):
     (sqrt(sp.cosh(a) ** 2 - 1), Abs(sp.sinh(a))),
     (sqrt(2) * sqrt(p + 1), sqrt(2 * p + 2)),
     (sqrt(s * x), sqrt(s) * sqrt(x)),
+    (sqrt(1 / (sqrt(p + 1) + 3)) * sqrt(sqrt(p + 1) + 3), 1),
     (log(p * q), log(p) + log(q)),
     (log(exp(a) + 1) - a, log(1 + exp(-a))),
     ((p**a) ** b, p ** (a * b)),

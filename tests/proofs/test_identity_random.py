@@ -32,7 +32,8 @@ PARTS = [
     lambda u, v: u**v,
     lambda u, _: u**2,
     lambda u, _: -u,
-    *(lambda u, _, f=f: f(u) for f in (sqrt, exp, log, Abs, sp.sign, floor, sp.factorial, sp.cos)),
+    *(lambda u, _, f=f: f(u) for f in (sqrt, exp, log, Abs, sp.sign, floor, sp.cos)),
+    lambda u, _: sp.factorial(u) if u.free_symbols else u,  # sympy never decides Eq(1, factorial(I)).
 ]
 LAWS = [
     lambda u, v, w: (sqrt(u**2), u),

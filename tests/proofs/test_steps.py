@@ -1,9 +1,17 @@
 """A step reaches the log only if it was shown, on the whole of a domain that is not empty."""
 
+import operator
+import random
+from contextlib import suppress
+from fractions import Fraction
+from itertools import product
+
 import pytest
 import sympy as sp
 
 from borelforest.proofs import _steps as steps
+from borelforest.proofs._identity._polynomials import GiveUp
+from borelforest.proofs._identity._proof import prove
 from borelforest.proofs._log import Log, Refuted, Undecided
 
 a = sp.Symbol("a", real=True)
@@ -76,3 +84,35 @@ def test_a_theorem_needs_hypotheses_that_this_log_checked():
     )
     assert log.relies_on == ["Rolle's theorem"]
     assert [step.checked for step in log.steps] == [True, False]
+
+
+RELATIONS = {sp.Lt: operator.lt, sp.Le: operator.le, sp.Eq: operator.eq, sp.Ne: operator.ne}
+POINTS = list(
+    product(range(1, 5), range(1, 5), [Fraction(k, 2) for k in range(5)], [-1, 0, Fraction(1, 2), 2])
+)
+
+
+def count_sound_implications(seed, trials):
+    """Whether two inequalities imply a third is put to the proof alone: no search can hide its errors."""
+    choose, symbols, proved = random.Random(seed).choice, [m, M, r, a], 0
+    terms = [1, 2, m, M, r, a, m * r, M - m, 1 - r, a**2, m * a, 2 * m]
+    for _ in range(trials):
+        first, second = (choose(terms) - choose(terms) + sp.S.Zero for _ in range(2))
+        third = first * choose(terms) + second * choose([0, 1, -1, m, r]) + choose([0, 0, 1, -1, -r])
+        conditions = [(choose(list(RELATIONS)), side) for side in (first, second, third)]
+        given, also, wanted = (kind(side, 0, evaluate=False) for kind, side in conditions)
+        failure = steps._only_if(given, steps._only_if(also, 1 - steps._only_if(wanted, sp.S.One)))
+        with suppress(GiveUp):
+            assert prove(failure, sp.S.Zero, symbols, seconds=10) == ()
+            sides = sp.lambdify(symbols, [first, second, third], "math")
+            truths = {
+                tuple(RELATIONS[kind](x, 0) for (kind, _), x in zip(conditions, sides(*point), strict=True))
+                for point in POINTS
+            }
+            assert (True, True, False) not in truths, conditions
+            proved += (True, True, True) in truths
+    return proved
+
+
+def test_what_is_proved_under_conditions_holds_at_every_point_of_a_grid():
+    assert count_sound_implications(seed=0, trials=200) > 10
