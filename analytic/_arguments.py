@@ -13,7 +13,14 @@ DIGITS = Limit("digits in an exact number", 4000, "round it to fewer digits")
 
 
 def rational(value: object, name: str) -> Fraction:
-    """Read an int, a Fraction, "5/8" or "0.3" exactly. A float is its shortest decimal: 0.3 is 3/10."""
+    """Read an int, a Fraction, an mpf or "5/8" exactly. A float is its shortest decimal: 0.3 is 3/10."""
+    if getattr(value, "shape", None) == ():
+        value = value[()]  # type: ignore[index]
+    if hasattr(value, "_mpf_"):  # Its text would be rounded to mp.dps digits.
+        negative, mantissa, exponent, _ = value._mpf_
+        if mantissa or not exponent:  # Otherwise it is NaN or infinite.
+            DIGITS.enforce(max(abs(exponent) * 3 // 10 - int(mantissa).bit_length(), 0))
+            return Fraction(-int(mantissa) if negative else int(mantissa)) * Fraction(2) ** int(exponent)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, str | Decimal | numbers.Real):

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from borelforest.analytic._arguments import rational, shown, unit_rational
 from borelforest.analytic._arrays import Bools, Floats
-from borelforest.analytic._oracle_arguments import from_mpf
 
 Numbers = ArrayLike | Fraction | Decimal
 
@@ -74,7 +73,7 @@ def ratio(value: object, name: str) -> Ratio:
 def _split(value: object, name: str) -> tuple[float, float, float]:
     if isinstance(value, float) and 0 <= value <= 1:
         return value, 1 - value, 0.0
-    number = unit_rational(from_mpf(value), name)
+    number = unit_rational(value, name)
     nearest, gap = float(number), min(number, 1 - number)
     if gap < sys.float_info.min and gap != float(gap):
         raise ValueError(f"{name} is too near 0 or 1 for float64: use `precise`")

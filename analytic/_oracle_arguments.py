@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from borelforest.analytic._arguments import DIGITS, rational, shown
+from borelforest.analytic._arguments import rational, shown
 from borelforest.analytic._limits import Limit
 
 Size = TypeVar("Size")
@@ -20,17 +20,6 @@ def enforce_exact_size(M: int, denominator: int, *, symbolic: bool = False) -> N
     """Refuse a parent whose probabilities, fractions over about (M denominator)^M, are too long."""
     digits = M * math.ceil(100 * math.log10(M * denominator)) // 100
     (SYMBOLIC_DIGITS if symbolic else EXACT_DIGITS).enforce(digits)
-
-
-def from_mpf(value: object) -> object:
-    """A finite mpf as the Fraction that it equals, whatever `mp.dps` is. Anything else is left as it is."""
-    if not hasattr(value, "_mpf_"):
-        return value
-    negative, mantissa, exponent, _ = value._mpf_
-    if exponent and not mantissa:  # This is how mpmath marks NaN and the infinities.
-        return value
-    DIGITS.enforce(max(abs(exponent) * 3 // 10 - int(mantissa).bit_length(), 0))
-    return (-1) ** negative * int(mantissa) * Fraction(2) ** int(exponent)
 
 
 def size_or_zero(value: object, name: str) -> int:

@@ -27,7 +27,6 @@ from borelforest.analytic._limits import Limit
 from borelforest.analytic._oracle_arguments import (
     certain_count,
     count_or_none,
-    from_mpf,
     listed,
     size_or_zero,
     size_order_pairs,
@@ -67,7 +66,7 @@ def borel_tanner_pmf(
     m: RationalLike | mpf, k: RationalLike | mpf, b: RationalLike | mpf, *, digits: int = _DIGITS
 ) -> mpf:
     """The chance that k independent clumps of eq. 1 have m particles in all."""
-    size, clumps, density = _size(m, "m"), whole(from_mpf(k), "k"), _unit(b, "b")
+    size, clumps, density = _size(m, "m"), whole(k, "k"), _unit(b, "b")
     return to_digits(lambda: _tanner(size, clumps, density), digits, size)
 
 
@@ -113,9 +112,7 @@ def factorial_moment(
     digits: int = _DIGITS,
 ) -> mpf:
     """Eq. 8, corrected: the mean of the product of n_j! / (n_j - order)!, for `orders` mapping j to order."""
-    pairs = size_order_pairs(
-        orders, lambda j, name: rational(from_mpf(j), name), lambda a, name: whole(from_mpf(a), name, least=0)
-    )
+    pairs = size_order_pairs(orders, rational, lambda a, name: whole(a, name, least=0))
     by_size, (parent, ratio) = {size_or_zero(size, "size"): order for size, order in pairs}, _parent(M, r)
     return to_digits(lambda: _moment(by_size, parent, ratio), digits, parent)
 
@@ -145,7 +142,7 @@ def count_pmf(
 ) -> mpf:
     """The chance of exactly k parts of size m."""
     size = _size(m, "m")
-    return _count_chance(count_or_none(from_mpf(k), "k"), size or 1, size, *_parent(M, r), digits)
+    return _count_chance(count_or_none(k, "k"), size or 1, size, *_parent(M, r), digits)
 
 
 def count_above_pmf(
@@ -157,10 +154,10 @@ def count_above_pmf(
     digits: int = _DIGITS,
 ) -> mpf:
     """The chance of exactly k parts larger than m."""
-    least, (parent, ratio) = math.floor(rational(from_mpf(m), "m")) + 1, _parent(M, r)
+    least, (parent, ratio) = math.floor(rational(m, "m")) + 1, _parent(M, r)
     if least <= 1:
         return part_count_pmf(_size(k, "k"), M, r, digits=digits)
-    return _count_chance(count_or_none(from_mpf(k), "k"), least, parent, parent, ratio, digits)
+    return _count_chance(count_or_none(k, "k"), least, parent, parent, ratio, digits)
 
 
 def largest_cdf(
@@ -207,7 +204,7 @@ def count_covariance(
 
 def splitting_rate(M: RationalLike | mpf, *, digits: int = _DIGITS) -> mpf:
     """Splits per unit of -ln r. As r -> 1 a parent splits in two with chance (M - 1)(1 - r)."""
-    parent = whole(from_mpf(M), "M")
+    parent = whole(M, "M")
     return to_digits(lambda: arb(parent - 1), digits, parent)
 
 
@@ -224,16 +221,16 @@ def splitting_kernel(m: RationalLike | mpf, M: RationalLike | mpf, *, digits: in
 
 
 def _size(value: object, name: str) -> int:
-    return size_or_zero(from_mpf(value), name)
+    return size_or_zero(value, name)
 
 
 def _unit(value: object, name: str) -> fmpq:
-    number = unit_rational(from_mpf(value), name)
+    number = unit_rational(value, name)
     return fmpq(number.numerator, number.denominator)
 
 
 def _parent(M: object, r: object) -> tuple[int, fmpq]:
-    return whole(from_mpf(M), "M"), _unit(r, "r")
+    return whole(M, "M"), _unit(r, "r")
 
 
 def _factorial(n: int) -> arb:

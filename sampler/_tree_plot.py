@@ -31,7 +31,7 @@ def plot_tree(forest: Forest, tree: int, ax: Axes | None, most: int) -> Axes:
     unit = "particles" if forest.timed_by == "ratio" else r"$M_\odot/h$"
     ax.figure.colorbar(dots, ax=ax, label=f"mass [{unit}]")
     shown = "" if len(rows) == len(all_rows) else f"the heaviest {len(rows):,} of "
-    ax.set(xticks=[], xlabel="branches", ylabel=forest.timed_by)
+    ax.set(xticks=[], xlabel="branches", ylabel="$r = b_1/b_0$" if forest.timed_by == "ratio" else "redshift")
     ax.set_title(f"Tree {tree}: {shown}{len(all_rows):,} haloes")
     ax.yaxis.set_inverted(bool(forest.times[0] > forest.times[-1]))
     return ax

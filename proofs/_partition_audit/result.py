@@ -47,7 +47,7 @@ class Finding:
         # The test limits the weight of any one draw, so a few wild ones can pull the average the other way.
         where = "" if (gap > 0) == self.too_high and abs(gap) > self.error else " in typical draws"
         if "variance" in self.statistic:
-            values += ", measured about the expected mean"
+            values += ", measured about the expected mean, so that a wrong mean shows here too"
         size = f"{gap:+.3g} ± {self.error:.2g}"
         if abs(gap) < 9.9 * abs(self.expected):
             size = f"{gap / abs(self.expected) * 100:+.3g}% ± {_percent(self.error / abs(self.expected))}"
@@ -84,9 +84,9 @@ class PartitionAudit:
 
     @property
     def failures(self) -> tuple[Finding, ...]:
-        """The findings that failed, strongest evidence first."""
+        """The findings that failed, strongest evidence first, but variances after the means they rest on."""
         failed = [finding for finding in self.findings if not finding.passed]
-        return tuple(sorted(failed, key=lambda finding: finding.p_value / finding.false_alarm))
+        return tuple(sorted(failed, key=lambda f: ("variance" in f.statistic, f.p_value / f.false_alarm)))
 
     @property
     def p_value(self) -> float:

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import flint
 import mpmath
+import numpy as np
 import pytest
 import sympy as sp
 from hypothesis import given, settings
@@ -258,3 +259,10 @@ def test_a_size_outside_the_support_gives_zero(kind):
 def test_a_huge_request_is_refused(request_):
     with pytest.raises(ValueError, match="the limit on"):
         request_()
+
+
+def test_an_mpf_and_an_array_of_no_dimensions_are_read_without_rounding():
+    with mpmath.workdps(60):
+        r = 1 - mpmath.mpf(2) ** -150
+    assert exact.partition_probability([1, 1], r) == Fraction(1, 2**150)
+    assert exact.progenitor_fraction(np.array(2), np.array(2), np.array(0.3)) == Fraction(3, 10)
