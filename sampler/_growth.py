@@ -48,10 +48,10 @@ def grow_forest(
         algorithm: "consistent" has whole haloes and eq. 21 in the mean. It is the default; where no such
             partition exists, the default is "sequential", with a warning. "sequential" is the paper's
             second algorithm: exact for white noise, and otherwise biased. Its N(>m) over eq. 21's at
-            m/M = 0.001, 0.01 and 0.1 is 0.87, 1.02 and 1.3 for n = -2 in one step of δ1 - δ0 = σ(M), and
-            about 1.9, 2.4 and 5 at z = 6 for a 1e12 halo of the Millennium cosmology with 64 outputs to
-            z = 10. "regions" is its first: the right mean, with non-integer `weight`.
-            "binary" is the approximation of its section 3.3, for small steps.
+            m/M = 0.001, 0.01 and 0.1 is 0.86, 1.03 and 1.26 for n = -2 in one step of δ1 - δ0 = σ(M), and
+            1.9, 2.3 and 2.9 at z = 6 for a 1e12 halo of the Millennium cosmology with 64 outputs to
+            z = 10. It also depends on the time step. "regions" is its first: the right mean, with
+            non-integer `weight`. "binary" is the approximation of its section 3.3, for small steps.
         seed: an integer or a NumPy generator. The integer used is in the forest's `metadata`.
         max_step: cut each interval into equal steps of at most this much redshift. Only outputs are kept.
         executor: any `concurrent.futures` executor. The forest is the same with or without one.
@@ -81,7 +81,9 @@ def sample_progenitors(
     """Partition haloes of mass M at redshift z0 into their progenitors at z1, down to `resolution`.
 
     Partition i is the earlier output of tree i of ``grow_forest(M, [z0, z1], count, ...)``, whose arguments
-    these are. The rest of M is below the resolution. Away from white noise, "sequential" is biased.
+    these are. The rest of M is below the resolution. Away from white noise, "sequential" is biased:
+    for n = -2, its N(>m) over eq. 21's at m/M = 0.001, 0.01 and 0.1 is 0.86, 1.03 and 1.26 in one step of
+    δ1 - δ0 = σ(M), and 1.26, 2.07 and 3.54 in one of 3σ(M).
     """
     plan = Plan(
         M, [z0, z1], count,

@@ -45,9 +45,10 @@ class VarianceCurve(NamedTuple):
 
     def mass(self, variance: Floats) -> Floats:
         """The inverse of `variance`, for a flat array."""
-        values = np.maximum(variance, self.variances[-2])
+        values: Floats = np.maximum(variance, self.variances[-2])
         _to_masses(self.variances, self.guide, self.shift, values)
-        return self.resolution * values
+        values *= self.resolution
+        return values
 
     def check_covers(self, mass: Floats) -> None:
         """Kernels do not check their indices."""
