@@ -1,6 +1,10 @@
 """How every hot loop is compiled."""
 
+import sys
+import zlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -12,14 +16,21 @@ def kernel(function: Function) -> Function:
     """Compile with numba, releasing the GIL. Division by zero gives inf or NaN, as in NumPy.
 
     A kernel that another calls is inlined there, which lets the compiler drop its arrays' reference counts.
-    numba refreshes its cache only when the kernel's own file changes, so after editing a kernel that another
-    file calls, delete `__pycache__`.
     """
+    # numba files its cache under this name, and would not notice an edit to a kernel in another file.
+    function.__qualname__ += _source_stamp(".".join(function.__module__.split(".")[:2]))
     options = {"nogil": True, "error_model": "numpy", "forceinline": True}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # Nowhere to cache: a read-only install with no writable home.
         return cast(Function, numba.njit(**options)(function))
+
+
+@cache
+def _source_stamp(package: str) -> str:
+    folder = Path(str(sys.modules[package].__file__)).parent
+    states = [(path.stat().st_size, path.stat().st_mtime_ns) for path in sorted(folder.rglob("*.py"))]
+    return f"_{zlib.crc32(repr(states).encode()):08x}"
 
 
 def inlined(function: Function) -> Function:

@@ -156,3 +156,10 @@ def test_two_processes_can_fill_an_empty_compilation_cache_at_once(from_wheel, p
     [from_cache] = start_together([sample], cwd=project, env=environment)
     assert first[0].startswith("sample,mass\n")
     assert first[0] == second[0] == from_cache[0]
+
+    # A cached kernel must not outlive an edit to another file that it calls.
+    streams = site / "borelforest" / "sampler" / "_streams.py"
+    source = streams.read_text(encoding="utf-8")
+    streams.write_text(source.replace("a + b + counter", "a + c + counter"), encoding="utf-8")
+    [edited] = start_together([sample], cwd=project, env=environment)
+    assert edited[0] != first[0]
