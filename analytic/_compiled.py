@@ -11,19 +11,23 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_OPTIONS = {"nogil": True, "error_model": "numpy", "forceinline": True}
+# Counting references to arrays slows the samplers. The switch is not public, so numba may lack it.
+if hasattr(getattr(sys.modules.get("numba.core.options"), "DefaultOptions", None), "_nrt"):
+    _OPTIONS["_nrt"] = False
+
 
 def kernel(function: Function) -> Function:
     """Compile with numba, releasing the GIL. Division by zero gives inf or NaN, as in NumPy.
 
-    A kernel that another calls is inlined there, which lets the compiler drop its arrays' reference counts.
+    A kernel that another calls is inlined there. None may allocate an array: its caller passes in the room.
     """
     # numba files its cache under this name, and would not notice an edit to a kernel in another file.
     function.__qualname__ += _source_stamp(".".join(function.__module__.split(".")[:2]))
-    options = {"nogil": True, "error_model": "numpy", "forceinline": True}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # Nowhere to cache: a read-only install with no writable home.
-        return cast(Function, numba.njit(**options)(function))
+        return cast(Function, numba.njit(**_OPTIONS)(function))
 
 
 @cache
@@ -34,5 +38,5 @@ def _source_stamp(package: str) -> str:
 
 
 def inlined(function: Function) -> Function:
-    """Compile a small helper into each kernel that calls it, which spares the array reference counts."""
+    """Compile a small helper into each kernel that calls it. It has no cache of its own."""
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))

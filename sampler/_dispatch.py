@@ -5,7 +5,7 @@ import secrets
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from typing import Any, Generic, TypeVar
 
 from borelforest.analytic._arguments import shown
@@ -14,6 +14,8 @@ from borelforest.sampler._block import Batch
 Result = TypeVar("Result")
 
 _HALOES_IN_FLIGHT = 40_000_000
+# Enough to keep the workers busy while the writer waits for the disk.
+_BATCHES_PER_WORKER = 6
 _RECOUNT_SECONDS = 5.0
 _REMEMBERED_RUNS = 4
 # In a worker process: the work of its latest runs, so that an algorithm's tables are sent only once.
@@ -58,16 +60,24 @@ class _Flight(Generic[Result]):
         if time.monotonic() - self._counted_at > _RECOUNT_SECONDS:  # Batch systems add workers late.
             self._workers, self._counted_at = _worker_count(self._executor), time.monotonic()
         haloes = sum(batch.haloes for batch, _ in self.pending)
-        return len(self.pending) > (1 if haloes > _HALOES_IN_FLIGHT else 2 * self._workers)
+        return len(self.pending) > (1 if haloes > _HALOES_IN_FLIGHT else _BATCHES_PER_WORKER * self._workers)
 
     def take_oldest(self) -> Result:
         batch, future = self.pending[0]
-        result: Result | None = future.result()
+        result: Result | None = self._result(future)
         while result is None:  # It met a worker that is new to this run.
             self._copies_due = self._workers
-            result = self._submit(batch).result()
+            result = self._result(self._submit(batch))
         self.pending.popleft()
         return result
+
+    def _result(self, future: Future[Any]) -> Any:
+        # Dask never settles a future whose scheduler is lost while its result is being fetched.
+        client: Any = getattr(self._executor, "_client", None)
+        while hasattr(client, "nthreads") and not wait([future], timeout=0.5).done:
+            if client.status != "running":
+                raise OSError("lost the Dask scheduler")
+        return future.result()
 
     def _submit(self, batch: Batch) -> Future[Any]:
         if isinstance(self._executor, ThreadPoolExecutor):

@@ -7,7 +7,7 @@ import numpy as np
 from borelforest.analytic._arrays import Floats, Ints
 from borelforest.analytic._limits import Limit
 from borelforest.sampler._buffers import gather
-from borelforest.sampler._consistent._process import WAITING, fill
+from borelforest.sampler._consistent._process import WAITING, fill, first_draws
 from borelforest.sampler._consistent._tables import NoConsistentPartition, build_tables
 from borelforest.sampler._splitter import Progenitors, Setting
 from borelforest.sampler._streams import Streams
@@ -31,6 +31,7 @@ class ConsistentSplitter:
         # The kernel does not check its indices.
         if len(mass) and not self._resolution <= mass.min() <= mass.max() <= self._largest:
             raise ValueError("a parent lies outside the masses that the splitter was prepared for")
-        gap, waiting = float(self._gaps[step]), np.empty((WAITING, 3))
-        draw = partial(fill, self._tables, self._resolution, gap, mass, tree, streams, waiting)
-        return gather(draw, len(mass))
+        request = self._tables, self._resolution, float(self._gaps[step]), mass, tree, streams
+        squares, outcomes = np.empty(len(mass)), np.empty(len(mass))
+        first_draws(*request, squares, outcomes)
+        return gather(partial(fill, *request, squares, outcomes, np.empty((WAITING, 3))), len(mass))

@@ -37,6 +37,33 @@ _mirror_step, _mirror_chance = inlined(_rates.mirror_step), inlined(_rates.mirro
 
 
 @kernel
+def first_draws(
+    tables: Tables,
+    resolution: float,
+    gap: float,
+    mass: Floats,
+    tree: Ints,
+    streams: Streams,
+    squares: Floats,
+    outcomes: Floats,
+) -> None:
+    """Each parent's first x², and its mass after the interval, or -1 if that x² calls for a loud jump.
+
+    Most parents need nothing more. In loops of their own these draws overlap in the processor.
+    """
+    curve, first_mass, guide, first_variance, _, _, _ = tables
+    for index in range(len(mass)):
+        squares[index] = gaussian_square(streams, tree[index])
+    for index in range(len(mass)):
+        variance, node = _variance_at(curve, first_mass, mass[index] / resolution)
+        small_steps = gap * gap / squares[index]
+        outcomes[index] = variance + small_steps if small_steps <= curve[node, QUIET] else -1.0
+    for index in range(len(mass)):
+        after = resolution * _mass_at(curve, guide, first_variance, max(outcomes[index], curve[0, VARIANCE]))
+        outcomes[index] = min(after, mass[index]) if outcomes[index] > 0 else -1.0
+
+
+@kernel
 def fill(
     tables: Tables,
     resolution: float,
@@ -44,6 +71,8 @@ def fill(
     parent_mass: Floats,
     parent_tree: Ints,
     streams: Streams,
+    squares: Floats,
+    outcomes: Floats,
     waiting: Floats,
     done: int,
     used: int,
@@ -53,7 +82,13 @@ def fill(
     """See `gather`. A piece is a mass in resolutions, the threshold left, and its host's mass or 0."""
     curve, first_mass, guide, first_variance, chances, first_host, first_fragment = tables
     for index in range(done, len(parent_mass)):
-        tree, start = parent_tree[index], used
+        if used == len(masses):
+            return index, used
+        if outcomes[index] >= 0:
+            masses[used], parents[used] = outcomes[index], index
+            used += outcomes[index] >= resolution
+            continue
+        tree, start, square = parent_tree[index], used, squares[index]
         mark = bookmark(streams, tree)
         mass, left, host, depth = parent_mass[index] / resolution, gap, 0.0, 0
         while mass >= 1.0 or depth:
@@ -76,8 +111,9 @@ def fill(
                 continue
 
             variance, node = _variance_at(curve, first_mass, mass)
-            small_steps, step, left = next_loud_jump(streams, tree, left, curve[node, QUIET])
-            variance += small_steps
+            square = square or gaussian_square(streams, tree)
+            small_steps, step, left = next_loud_jump(streams, tree, square, left, curve[node, QUIET])
+            variance, square = variance + small_steps, 0.0
             mass = min(mass, _mass_at(curve, guide, first_variance, variance))
             if mass < 1.0:
                 continue
@@ -110,14 +146,15 @@ def fill(
 
 
 @kernel
-def next_loud_jump(streams: Streams, tree: int, left: float, quiet: float) -> tuple[float, float, float]:
+def next_loud_jump(
+    streams: Streams, tree: int, square: float, left: float, quiet: float
+) -> tuple[float, float, float]:
     """The sum of the jumps before the first above `quiet`, that jump, and the threshold then left.
 
-    The last two are 0 if no such jump comes in time.
+    The last two are 0 if no such jump comes in time. `square` is a fresh x².
     """
     small_steps = 0.0
     while True:
-        square = gaussian_square(streams, tree)
         if square * quiet >= left * left:
             return small_steps + left * left / square, 0.0, 0.0
         # The sum passes `quiet` in time. Draw when it does, from how far below, and by what jump.
@@ -129,6 +166,7 @@ def next_loud_jump(streams: Streams, tree: int, left: float, quiet: float) -> tu
         if step > quiet:
             return small_steps, step, left
         small_steps += step
+        square = gaussian_square(streams, tree)
 
 
 @inlined

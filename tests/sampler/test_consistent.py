@@ -91,8 +91,8 @@ def test_the_tabulated_chances_make_haloes_at_the_rate_of_eq_21(spectra, name, M
 @pytest.mark.parametrize(("gap", "quiet"), [(0.3, 2.0), (1.0, 0.09)])
 def test_loud_jumps_are_a_poisson_process_and_the_others_are_summed(gap, quiet):
     """Every expected value is an integral of the rate s^(-3/2) / sqrt(2 pi)."""
-    streams = tree_streams(1, 0, 1)
-    small, step, left = np.array([next_loud_jump(streams, 0, gap, quiet) for _ in range(40_000)]).T
+    streams, squares = tree_streams(1, 0, 1), np.random.default_rng(1).chisquare(1, 40_000)
+    small, step, left = np.array([next_loud_jump(streams, 0, x, gap, quiet) for x in squares]).T
     loud, wait, rate = step > 0, gap - left, np.sqrt(2 / np.pi / quiet)
     excess = small - wait * np.sqrt(2 * quiet / np.pi)
     spread = excess**2 - wait * (2 / 3) * quiet**1.5 / np.sqrt(2 * np.pi)

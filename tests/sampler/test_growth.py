@@ -2,6 +2,7 @@ import pickle
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import astuple
 from multiprocessing import get_context
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -204,9 +205,15 @@ def test_work_in_flight_is_bounded_and_tables_are_sent_only_when_missed(small_ba
     small_batches(1)
     executor = Forgetful()
     assert_same(grow(count=60, executor=executor), grow(count=60))
-    assert executor.most_waiting == 5
+    assert executor.most_waiting == 13
     assert len(executor.sizes) > 60
     assert np.median(executor.sizes) < 1000 < max(executor.sizes)
+
+
+def test_a_future_that_a_lost_dask_scheduler_never_settles_is_an_error():
+    client = SimpleNamespace(status="closed", nthreads=dict)
+    with pytest.raises(OSError, match="lost the Dask scheduler"):
+        grow(executor=SimpleNamespace(_client=client, submit=lambda *task: Future()))
 
 
 def test_a_process_pool_gives_the_same_forest(small_batches):
