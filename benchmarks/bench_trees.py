@@ -30,6 +30,8 @@ BASELINE_DRAWS = 420_000
 TARGETS = {"sequential": 1, "consistent": 2}
 TREES = [sys.executable, "-m", "borelforest", "trees", "--mass", 1e12, "--seed", 1, "--out", "trees.hdf5"]
 WORKLOAD = ["--resolution", 1e8, "--redshifts", "0:10:64"]
+# With less to write, the cores set the pace and not the disk.
+FEW_OUTPUTS = ["--resolution", 1e8, "--redshifts", "0:10:8"]
 PCHTREES_PARAMETERS = """
 [runtime]
 data_path = "./data"
@@ -89,6 +91,26 @@ def cost(words, folder, jobs=1):
     return elapsed, memory, haloes, size
 
 
+def disk_rate(folder):
+    """Bytes a second that reach the disk, over a plain file of 2 GB."""
+    block, start = os.urandom(2**24), time.perf_counter()
+    with tempfile.TemporaryFile(dir=folder) as file:
+        written = sum(file.write(block) for _ in range(120))
+        file.flush()
+        os.fsync(file.fileno())
+        return written / (time.perf_counter() - start)
+
+
+def time_baseline(count):
+    """Timed as the commands are: the best of three runs for all the trees."""
+    generator = np.random.default_rng(1)
+    elapsed = seconds(
+        lambda: [len(generator.standard_normal(BASELINE_DRAWS)) for _ in range(count)], repeats=3
+    )
+    show("baseline: trees a second", count / elapsed)
+    return elapsed
+
+
 def time_pchtrees(binary, count, folder):
     shutil.copytree(binary.parent / "data", Path(folder) / "data")
     (Path(folder) / "parameters.toml").write_text(PCHTREES_PARAMETERS)
@@ -101,9 +123,13 @@ def time_pchtrees(binary, count, folder):
 
 
 def time_command(algorithm, spectrum, options, rivals, folder):
-    def run(count, jobs=1):
-        words = [*TREES, *WORKLOAD, *spectrum, "--algorithm", algorithm, "--count", count, "--jobs", jobs]
+    def run(count, jobs=1, workload=WORKLOAD):
+        words = [*TREES, *workload, *spectrum, "--algorithm", algorithm, "--count", count, "--jobs", jobs]
         return cost(words, folder, jobs)
+
+    def on_one_and_two_cores(count, workload):
+        runs = [[run(count, jobs, workload) for jobs in (1, 2)] for _ in range(2)]
+        return map(min, zip(*runs, strict=True))
 
     run(1)  # Compiles.
     show(f"{algorithm}: seconds for one tree, which is the start-up", run(1)[0])
@@ -116,11 +142,14 @@ def time_command(algorithm, spectrum, options, rivals, folder):
         show(f"{algorithm}: speed over that of {name}", theirs / elapsed, at_least=TARGETS[algorithm])
     if options.short:
         return
-    long, long_memory, long_haloes, _ = run(10 * count)
+    (long, long_memory, long_haloes, long_size), (shared, *_) = on_one_and_two_cores(10 * count, WORKLOAD)
     show(f"{algorithm}: nanoseconds a halo at ten times the trees", 1e9 * long / long_haloes)
     show(f"{algorithm}: peak megabytes at ten times the trees", long_memory, at_most=1000)
     show(f"{algorithm}: that, over the peak for {count:,} trees", long_memory / memory, at_most=1.1)
-    show(f"{algorithm}: speed on two cores over one, same run", long / run(10 * count, 2)[0], at_least=1.7)
+    show(f"{algorithm}: speed on two cores over one, same run", long / shared, at_least=1.7)
+    show(f"{algorithm}: its rate of writing over the disk's own", long_size / shared / disk_rate(folder))
+    (alone, *_), (shared, *_) = on_one_and_two_cores(30 * count, FEW_OUTPUTS)
+    show(f"{algorithm}: speed on two cores over one, with 8 outputs", alone / shared, at_least=1.7)
 
 
 def time_refusals(spectrum, folder):
@@ -166,9 +195,7 @@ def main():
         print(f"  {options.power_spectrum} is absent: using the Millennium cosmology of colossus")
         spectrum = ["--cosmology", "millennium"]
 
-    draws = seconds(partial(np.random.default_rng(1).standard_normal, BASELINE_DRAWS), repeats=50)
-    show("baseline: trees a second", 1 / draws)
-    rivals = {"the baseline": options.trees * draws}
+    rivals = {"the baseline": time_baseline(options.trees)}
     with tempfile.TemporaryDirectory() as folder:
         if options.pchtrees:
             rivals["pchtrees"] = time_pchtrees(options.pchtrees.resolve(), options.trees, folder)
