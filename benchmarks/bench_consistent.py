@@ -36,7 +36,8 @@ def departures(spectrum, mass, redshift, steps, seed):
         fraction = gaussian.fraction_above(m, mass, 0, redshift, spectrum)
         for amount, predicted in ((None, count), (parts.masses[above] / mass, fraction)):
             ratios = np.bincount(sample[above], amount, draws) / predicted
-            yield ratios.mean() - 1, ratios.std() / np.sqrt(draws)
+            # One draw's worth is added, since all the draws of a cell can happen to be equal.
+            yield ratios.mean() - 1, np.sqrt((ratios.var() + 1 / draws) / draws)
 
 
 def families():

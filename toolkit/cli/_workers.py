@@ -39,7 +39,7 @@ def _cluster(address: str) -> Iterator[Executor]:
     try:
         import distributed
     except ImportError:
-        raise ValueError("--scheduler needs Dask: pip install 'borelforest[dask]'") from None
+        raise ValueError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
     if not address.strip():  # Dask would start a cluster of its own.
         raise ValueError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
     # Dask logs tracebacks for the faults that it also raises, and those get their one line here.
