@@ -1,7 +1,7 @@
 """`borelforest trees`, start-up and file included: speed on one core and on two, memory, and scaling.
 
 The workload is 1,000 trees of 1e12 Msun/h with resolution 1e8 and 64 outputs to z = 10. The baseline is the
-time of 420,000 of NumPy's bulk normal draws, which is what one such tree was measured to cost pchtrees.
+time of 420,000 of NumPy's bulk normal draws, which is what one such tree cost pchtrees on one machine.
 Give a pchtrees binary, with its `data` folder beside it, to time that too. The long runs write up to 7 GB
 to the temporary folder.
 """
