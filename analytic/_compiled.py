@@ -33,7 +33,7 @@ def kernel(function: Function) -> Function:
 @cache
 def _source_stamp(package: str) -> str:
     folder = Path(str(sys.modules[package].__file__)).parent
-    states = [(path.stat().st_size, path.stat().st_mtime_ns) for path in sorted(folder.rglob("*.py"))]
+    states = [(state.st_size, state.st_mtime_ns) for state in map(Path.stat, sorted(folder.rglob("*.py")))]
     return f"_{zlib.crc32(repr(states).encode()):08x}"
 
 

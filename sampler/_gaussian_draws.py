@@ -6,7 +6,7 @@ import numpy as np
 
 from borelforest.analytic._arrays import Floats
 from borelforest.analytic._compiled import kernel
-from borelforest.sampler._streams import Streams, next_bits, uniform
+from borelforest.sampler._streams import Streams, next_bits, next_uniform
 
 # The ziggurat method (Marsaglia & Tsang 2000) covers the density with layers of equal area. The tail starts
 # at the one place for which this many layers reach the top.
@@ -32,12 +32,6 @@ HEIGHTS = np.exp(-(WIDTHS**2) / 2)
 @kernel
 def _next_bits(streams: Streams, tree: int) -> int:
     return int(np.int64(next_bits(streams, tree) >> np.uint64(4)))
-
-
-@kernel
-def next_uniform(streams: Streams, tree: int) -> float:
-    """`uniform`, compiled once however often a kernel calls it."""
-    return uniform(streams, tree)
 
 
 @kernel

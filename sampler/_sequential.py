@@ -16,10 +16,10 @@ import numpy as np
 from borelforest.analytic._arrays import Floats, Ints
 from borelforest.analytic._compiled import kernel
 from borelforest.sampler._buffers import bookmark, gather, rewind, sort_largest_first
-from borelforest.sampler._gaussian_draws import gaussian_square, gaussian_square_above, next_uniform
+from borelforest.sampler._gaussian_draws import gaussian_square, gaussian_square_above
 from borelforest.sampler._skipping import SkipRates, skip_rate, skip_rates
 from borelforest.sampler._splitter import Progenitors, Setting
-from borelforest.sampler._streams import Streams
+from borelforest.sampler._streams import Streams, next_uniform
 from borelforest.sampler._variance_curve import VarianceCurve, mass_at, variance_at, variance_curve
 
 # Picks are literal while every x² above this clears the floor, which is one pick in seven.

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from borelforest.analytic._arguments import whole
-from borelforest.analytic._compiled import inlined
+from borelforest.analytic._compiled import inlined, kernel
 
 Seed = int | np.random.Generator | None
 Streams = NDArray[np.uint64]
@@ -39,7 +39,7 @@ def next_bits(streams: Streams, tree: int) -> np.uint64:
     return bits
 
 
-@inlined
-def uniform(streams: Streams, tree: int) -> float:
+@kernel
+def next_uniform(streams: Streams, tree: int) -> float:
     """A uniform draw strictly between 0 and 1."""
     return (float(np.int64(next_bits(streams, tree) >> np.uint64(12))) + 0.5) * 2.0**-52

@@ -25,8 +25,8 @@ from borelforest.sampler._consistent._tables import (
     VARIANCE_BITS,
     Tables,
 )
-from borelforest.sampler._gaussian_draws import gaussian_square, next_uniform
-from borelforest.sampler._streams import Streams
+from borelforest.sampler._gaussian_draws import gaussian_square
+from borelforest.sampler._streams import Streams, next_uniform
 
 # Trims each fragment, so that no order of summing can round the progenitors above their parent.
 _TRIM = 1 - 2.0**-36
